@@ -1,0 +1,5 @@
+import sys
+
+from maintsite.cli import main
+
+sys.exit(main())
