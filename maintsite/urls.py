@@ -1,0 +1,31 @@
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
+
+from apps.accounts.plant_api import PlantView
+from apps.equipment import api as equipment_api
+from apps.history import api as history_api
+from apps.runs import api as runs_api
+from apps.web import views as web
+from maintsite.demo.views import create_demo
+
+_api = [
+    path("plant/", PlantView.as_view(), name="api-plant"),
+    *equipment_api.router.urls,
+    *history_api.router.urls,
+    *runs_api.router.urls,
+    path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
+    re_path("", web.unknown_api_route),
+]
+_plant_pages = [
+    path("", include(f"apps.{app}.urls")) for app in ("review", "intervals", "history", "equipment", "runs")
+]
+urlpatterns = [
+    path("", include("apps.accounts.urls")),
+    path("demo/", create_demo, name="demo"),
+    path("p/<slug:plant>/", include(_plant_pages)),
+    path("api/v1/", include(_api)),
+    path("health/", web.health, name="health"),
+]
+handler400 = web.bad_request
+handler500 = web.server_error

@@ -1,0 +1,84 @@
+// Draws every {% chart %} on the page, also those that htmx brings in later.
+//
+// The server sends a plain ECharts option. JSON holds no functions, so three keys are added here:
+//   a data item's `url`   opens on a click;
+//   a data item's `tip`   is its tooltip;
+//   an axis's `ticks`     is a list of [value, label], for scales such as Weibull paper.
+// Tooltips are built as text nodes, so users' text is never read as HTML.
+(() => {
+  const libraryUrl = document.currentScript.dataset.library;
+  const COLOURS = ["#0b62b8", "#d55e00", "#008a65", "#a8558c", "#b88400", "#56606e", "#56b4e9"];
+  const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
+  const full = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+  let library;
+
+  // The library is 1 MB, so only pages with a chart load it.
+  function loadLibrary() {
+    library ??= new Promise((resolve) => {
+      document.head.append(Object.assign(document.createElement("script"), { src: libraryUrl, onload: resolve }));
+    });
+    return library;
+  }
+
+  const show = (value) => (typeof value === "number" ? full.format(value) : (value ?? "–"));
+
+  function tooltip(points) {
+    const items = [points].flat();
+    const lines = items.map((item) => {
+      const value = Array.isArray(item.value) ? item.value[1] : item.value;
+      return item.data?.tip ?? `${item.seriesName ?? item.name}: ${show(value)}`;
+    });
+    if (items[0].axisValue !== undefined) lines.unshift(show(items[0].axisValue));
+    const box = document.createElement("div");
+    box.style.cssText = "white-space:pre-line;max-width:18rem;overflow-wrap:anywhere";
+    box.textContent = lines.join("\n");
+    return box;
+  }
+
+  function prepareAxis(axis, upright) {
+    const label = { hideOverlap: true, color: "#56606e" };
+    if (axis.ticks) {
+      const names = new Map(axis.ticks);
+      const customValues = [...names.keys()];
+      Object.assign(label, { customValues, formatter: (value) => names.get(value) ?? "" });
+      axis.axisTick = { customValues };
+    } else if (axis.type === "value" || axis.type === "log") {
+      label.formatter = (value) => short.format(value);
+    }
+    axis.axisLabel = { ...label, ...axis.axisLabel };
+    axis.nameLocation ??= "middle";
+    axis.nameGap ??= upright ? 44 : 28;
+  }
+
+  function draw(canvas) {
+    if (!canvas.isConnected || echarts.getInstanceByDom(canvas)) return;
+    const option = JSON.parse(canvas.previousElementSibling.textContent);
+    for (const axis of [option.xAxis ?? []].flat()) prepareAxis(axis, false);
+    for (const axis of [option.yAxis ?? []].flat()) prepareAxis(axis, true);
+    const chart = echarts.init(canvas, null, { renderer: "svg" });
+    chart.setOption({
+      color: COLOURS,
+      animation: false,
+      textStyle: { fontFamily: getComputedStyle(canvas).fontFamily },
+      ...option,
+      grid: { left: 8, right: 16, top: option.legend ? 44 : 16, bottom: 8, ...option.grid },
+      legend: option.legend && { top: 0, type: "scroll", ...option.legend },
+      tooltip: { confine: true, formatter: tooltip, ...option.tooltip },
+    });
+    chart.on("click", (item) => item.data?.url && location.assign(item.data.url));
+    const observer = new ResizeObserver(() => {
+      if (canvas.isConnected) return chart.resize();
+      observer.disconnect();
+      chart.dispose();
+    });
+    observer.observe(canvas);
+  }
+
+  function drawAll() {
+    const canvases = document.querySelectorAll(".chart-canvas");
+    if (canvases.length) loadLibrary().then(() => canvases.forEach(draw));
+  }
+
+  drawAll();
+  document.addEventListener("htmx:afterSettle", drawAll);
+})();

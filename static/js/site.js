@@ -1,0 +1,32 @@
+// Small behaviours that every page shares.
+
+// A button with data-confirm asks before it acts.
+document.addEventListener("click", (event) => {
+  const button = event.target.closest("[data-confirm]");
+  if (button && !window.confirm(button.dataset.confirm)) event.preventDefault();
+});
+
+// A checkbox with data-check-all="NAME" sets every checkbox of that name in its form.
+document.addEventListener("change", (event) => {
+  const name = event.target.dataset.checkAll;
+  if (!name) return;
+  for (const box of event.target.form.elements) {
+    if (box.name === name) box.checked = event.target.checked;
+  }
+});
+
+// A double click must not store a form twice.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post" || event.defaultPrevented) return;
+  if (event.timeStamp - Number(form.dataset.sentAt ?? -Infinity) < 2000) event.preventDefault();
+  else form.dataset.sentAt = event.timeStamp;
+});
+
+// The menu marks the entry whose address is the longest start of this page's address.
+const entries = [...document.querySelectorAll("#menu a")]
+  .filter((link) => location.pathname.startsWith(link.pathname))
+  .sort((a, b) => b.pathname.length - a.pathname.length);
+entries[0]?.setAttribute("aria-current", "page");
+
+document.querySelector("[aria-invalid=true]")?.focus();
