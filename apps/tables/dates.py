@@ -1,0 +1,142 @@
+"""Dates of a column. The order of day, month and year is settled once for all its cells."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from functools import lru_cache
+from typing import Literal
+
+from .date_text import ORDERS, Readings, date_readings
+from .errors import AmbiguityError, CellError, TableError, quoted
+from .table import Table, column_name, first_line, sound_values
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ISO = re.compile(r"(?:19[1-9]|20\d)\d-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?", re.ASCII)
+_TIME_OF_DAY = re.compile(r" \d\d?:\d\d(?::\d\d)?(?: [AP]M)?$")
+
+
+def date_reader(
+    table: Table, index: int, *, order: DateOrder | str | None = None
+) -> Callable[[str], datetime | None]:
+    """A function that reads the cells of one column: None for "no date", CellError for a bad one.
+
+    A result is naive unless its text has an offset.
+    """
+    chosen = _checked(order) or _choose_order(table, index)
+
+    @lru_cache(maxsize=20_000)
+    def read(text: str) -> datetime | None:
+        return _read(text, chosen)
+
+    return read
+
+
+def parse_date(text: str, *, order: DateOrder | str | None = None) -> datetime | None:
+    """One date on its own. AmbiguityError if it has two readings and `order` is not given."""
+    if chosen := _checked(order):
+        return _read(text, chosen)
+    found = date_readings(text)
+    orders = _contenders({text: found})
+    if len({found[order] for order in orders}) > 1:
+        message = f"{_either(text, found, orders)}. Write it year first, like 2024-01-31."
+        raise AmbiguityError(message, "date_order", orders, value=text)
+    return found[orders[0]]
+
+
+def _checked(order: str | None) -> str | None:
+    if order and order not in ORDERS:
+        raise TableError(f"The order of a date must be dmy, mdy or ymd, not {quoted(order)}.")
+    return order
+
+
+def _read(text: str, order: str) -> datetime | None:
+    if _ISO.fullmatch(text):
+        try:
+            return datetime.fromisoformat(text)
+        except ValueError:
+            pass  # 24:00, or an impossible day that gets its message below.
+    found = date_readings(text)
+    if order not in found:
+        raise CellError(f"{quoted(text)} is not a date when read {_ORDER_NAMES[order]}, as this column is")
+    return found[order]
+
+
+def _order_dependent(cells: Iterable[str]) -> dict[str, Readings]:
+    """One cell for each day whose meaning depends on the order."""
+    days: dict[str, str] = {}
+    for cell in dict.fromkeys(cells):
+        if not _ISO.match(cell):
+            days.setdefault(_TIME_OF_DAY.sub("", cell) if ":" in cell[:80] else cell, cell)
+    dependent = {}
+    for day, cell in days.items():
+        try:
+            found = date_readings(day)
+        except CellError:
+            continue
+        if len(found) < len(ORDERS) or len(set(found.values())) > 1:
+            dependent[cell] = found
+    return dependent
+
+
+def _contenders(cells: dict[str, Readings]) -> list[str]:
+    """The orders that read the most cells."""
+    counts = {order: sum(order in found for found in cells.values()) for order in ORDERS}
+    orders = [order for order in ORDERS if counts[order] == max(counts.values())]
+    # Nearly every 31/01/24 can also be read year first, which is rare and scatters the days of a few
+    # years over three decades. So that reading stays only if it is the more compact, or looks like ISO.
+    if "ymd" in orders and len(orders) > 1:
+        spare, usual = _years_spanned(cells, "ymd"), _years_spanned(cells, orders[0])
+        if spare > usual or (spare == usual and not all("-" in cell for cell in cells)):
+            orders.remove("ymd")
+    return orders
+
+
+def _years_spanned(cells: dict[str, Readings], order: str) -> int:
+    years = [day.year for found in cells.values() if (day := found.get(order))]
+    return max(years, default=0) - min(years, default=0)
+
+
+def _choose_order(table: Table, index: int) -> str:
+    cells = _order_dependent(sound_values(table, index))
+    if not cells:
+        return "dmy"
+    orders = _contenders(cells)
+    best = orders[0]
+    against = [cell for cell, found in cells.items() if best not in found and set(found) != {"ymd"}]
+    if against:
+        rival = next(iter(cells[against[0]]))
+        proofs = [cell for cell, found in cells.items() if best in found and rival not in found]
+        # A rare slip is a bad cell. More than that, and the cells that fit both orders are in doubt.
+        if len(proofs) < 10 * len(against):
+            line = first_line(table, index, against[0])
+            raise AmbiguityError(
+                f"The dates in {column_name(table, index)} are written two ways: {quoted(proofs[0])} on line "
+                f"{first_line(table, index, proofs[0])} is {_ORDER_NAMES[best]}, but {quoted(against[0])} on "
+                f"line {line} is {_ORDER_NAMES[rival]}. Correct the file, or say which order is right; "
+                "the dates that do not fit it are then refused.",
+                "date_order",
+                sorted([best, rival]),
+                table.headers[index],
+                line,
+                against[0],
+            )
+    for cell, found in cells.items():
+        if len({found[order] for order in orders if order in found}) > 1:
+            line = first_line(table, index, cell)
+            raise AmbiguityError(
+                f"Line {line}, {column_name(table, index)}: {_either(cell, found, orders)}, and no other "
+                "date in the column settles it. Say in which order the file writes day, month and year.",
+                "date_order",
+                orders,
+                table.headers[index],
+                line,
+                cell,
+            )
+    return best
+
+
+def _either(text: str, found: Readings, orders: list[str]) -> str:
+    meanings = [f"{day:%Y-%m-%d} ({_ORDER_NAMES[order]})" for order in orders if (day := found.get(order))]
+    return f"{quoted(text)} can be {' or '.join(meanings)}"
