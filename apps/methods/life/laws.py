@@ -45,7 +45,7 @@ class Life(ABC):
     @property
     @abstractmethod
     def wears_out(self) -> bool:
-        """Whether the hazard rises with age anywhere."""
+        """Whether an old part is likelier to fail than a young one."""
 
     def mean_life(self) -> float:
         """Infinite when it is too large for a float."""
@@ -179,9 +179,9 @@ class Lognormal(Life):
 
     @property
     def wears_out(self) -> bool:
-        # The hazard always rises, then falls. It counts as wear-out if it still rises at B10.
-        score = float(special.ndtri(0.1))
-        return math.exp(-score * score / 2 - LOG_ROOT_TWO_PI) / 0.9 - score > self.sigma
+        # The hazard always rises and then falls, so go by the spread: a deviation below the mean life,
+        # which is also what a shape above 1 means for the Weibull and the gamma.
+        return self.sigma**2 < math.log(2)
 
     @_tails
     def _score(self, age: ArrayLike) -> Floats:

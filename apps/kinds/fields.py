@@ -1,0 +1,57 @@
+"""The value types that inputs and results share."""
+
+import math
+from collections.abc import Iterable
+from typing import Annotated
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from apps.methods.limits import LARGEST, SMALLEST
+
+# Stands in sentences when the input names no unit: "days" would be a guess.
+UNNAMED_UNIT = "time units"
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def _not_tiny(value: float) -> float:
+    if 0 < value < SMALLEST:
+        raise ValueError(f"is too close to 0 (the limit is {SMALLEST:g})")
+    return value
+
+
+def _whole(value: object) -> object:
+    # Spreadsheets and some languages write every number with a decimal point.
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _flag(value: object) -> object:
+    return bool(value) if isinstance(value, int | float) and value in (0, 1) else value
+
+
+def _printable(value: str) -> str:
+    if not value.strip() or not value.isprintable():
+        raise ValueError("must be a word such as days, hours or km")
+    return value
+
+
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST), AfterValidator(_not_tiny)]
+NotNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST), AfterValidator(_not_tiny)]
+Flag = Annotated[bool, Field(strict=True), BeforeValidator(_flag)]
+Unit = Annotated[str, Field(strict=True, max_length=40), AfterValidator(_printable)]
+WHOLE = BeforeValidator(_whole)
+
+# A lower and an upper end; null where that side is open.
+Range = Annotated[list[float | None], Field(min_length=2, max_length=2)]
+
+
+def finite(value: float | None) -> float | None:
+    """JSON has no infinity: a result beyond the range of numbers is null."""
+    return float(value) if value is not None and math.isfinite(value) else None
+
+
+def all_finite(values: Iterable[float]) -> list[float | None]:
+    return [finite(value) for value in values]
