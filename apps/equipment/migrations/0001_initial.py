@@ -5,102 +5,229 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('accounts', '0001_initial'),
+        ("accounts", "0001_initial"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='AssetClass',
+            name="AssetClass",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.TextField(editable=False)),
-                ('name', models.CharField(max_length=200, verbose_name='name')),
-                ('plant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='accounts.plant')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.TextField(editable=False)),
+                ("name", models.CharField(max_length=200, verbose_name="name")),
+                (
+                    "plant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="accounts.plant"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['key'],
+                "ordering": ["key"],
             },
         ),
         migrations.CreateModel(
-            name='Asset',
+            name="Asset",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.TextField(editable=False)),
-                ('number', models.CharField(max_length=200, verbose_name='number')),
-                ('name', models.CharField(blank=True, max_length=200, verbose_name='name')),
-                ('criticality', models.CharField(blank=True, choices=[('high', 'High'), ('medium', 'Medium'), ('low', 'Low')], max_length=10, verbose_name='criticality')),
-                ('in_service_on', models.DateField(blank=True, null=True, verbose_name='in service since')),
-                ('retired_on', models.DateField(blank=True, null=True, verbose_name='retired on')),
-                ('observed_from', models.DateField(blank=True, null=True, verbose_name='records begin')),
-                ('observed_until', models.DateField(blank=True, null=True, verbose_name='records end')),
-                ('parent', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.RESTRICT, related_name='children', to='equipment.asset')),
-                ('plant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='accounts.plant')),
-                ('asset_class', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.RESTRICT, related_name='assets', to='equipment.assetclass')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.TextField(editable=False)),
+                ("number", models.CharField(max_length=200, verbose_name="number")),
+                ("name", models.CharField(blank=True, max_length=200, verbose_name="name")),
+                (
+                    "criticality",
+                    models.CharField(
+                        blank=True,
+                        choices=[("high", "High"), ("medium", "Medium"), ("low", "Low")],
+                        max_length=10,
+                        verbose_name="criticality",
+                    ),
+                ),
+                ("in_service_on", models.DateField(blank=True, null=True, verbose_name="in service since")),
+                ("retired_on", models.DateField(blank=True, null=True, verbose_name="retired on")),
+                ("observed_from", models.DateField(blank=True, null=True, verbose_name="records begin")),
+                ("observed_until", models.DateField(blank=True, null=True, verbose_name="records end")),
+                (
+                    "parent",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="children",
+                        to="equipment.asset",
+                    ),
+                ),
+                (
+                    "plant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="accounts.plant"
+                    ),
+                ),
+                (
+                    "asset_class",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="assets",
+                        to="equipment.assetclass",
+                    ),
+                ),
             ],
             options={
-                'ordering': ['key'],
+                "ordering": ["key"],
             },
         ),
         migrations.CreateModel(
-            name='Component',
+            name="Component",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.TextField(editable=False)),
-                ('name', models.CharField(max_length=200, verbose_name='name')),
-                ('quantity', models.PositiveIntegerField(blank=True, null=True, verbose_name='quantity per asset')),
-                ('cost_failure', models.DecimalField(blank=True, decimal_places=2, max_digits=18, null=True)),
-                ('cost_preventive', models.DecimalField(blank=True, decimal_places=2, max_digits=18, null=True)),
-                ('stoppage_failure_hours', models.FloatField(blank=True, null=True)),
-                ('stoppage_preventive_hours', models.FloatField(blank=True, null=True)),
-                ('asset_class', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.RESTRICT, related_name='components', to='equipment.assetclass')),
-                ('plant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='accounts.plant')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("key", models.TextField(editable=False)),
+                ("name", models.CharField(max_length=200, verbose_name="name")),
+                (
+                    "quantity",
+                    models.PositiveIntegerField(blank=True, null=True, verbose_name="quantity per asset"),
+                ),
+                ("cost_failure", models.DecimalField(blank=True, decimal_places=2, max_digits=18, null=True)),
+                (
+                    "cost_preventive",
+                    models.DecimalField(blank=True, decimal_places=2, max_digits=18, null=True),
+                ),
+                ("stoppage_failure_hours", models.FloatField(blank=True, null=True)),
+                ("stoppage_preventive_hours", models.FloatField(blank=True, null=True)),
+                (
+                    "asset_class",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="components",
+                        to="equipment.assetclass",
+                    ),
+                ),
+                (
+                    "plant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="accounts.plant"
+                    ),
+                ),
             ],
             options={
-                'ordering': ['key', 'pk'],
+                "ordering": ["key", "pk"],
             },
         ),
         migrations.CreateModel(
-            name='PMTask',
+            name="PMTask",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('interval', models.FloatField(blank=True, null=True)),
-                ('clock', models.CharField(choices=[('days', 'days'), ('hours', 'running hours'), ('cycles', 'cycles'), ('km', 'km')], default='days', max_length=10)),
-                ('basis', models.CharField(choices=[('renewal', 'From the last renewal'), ('calendar', 'Fixed calendar')], default='renewal', max_length=10)),
-                ('skip_window', models.FloatField(blank=True, null=True)),
-                ('limit', models.FloatField(blank=True, null=True)),
-                ('effective_from', models.DateField()),
-                ('effective_to', models.DateField(blank=True, null=True)),
-                ('asset', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.CASCADE, related_name='tasks', to='equipment.asset')),
-                ('component', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='tasks', to='equipment.component')),
-                ('plant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='accounts.plant')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("interval", models.FloatField(blank=True, null=True)),
+                (
+                    "clock",
+                    models.CharField(
+                        choices=[
+                            ("days", "days"),
+                            ("hours", "running hours"),
+                            ("cycles", "cycles"),
+                            ("km", "km"),
+                        ],
+                        default="days",
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "basis",
+                    models.CharField(
+                        choices=[("renewal", "From the last renewal"), ("calendar", "Fixed calendar")],
+                        default="renewal",
+                        max_length=10,
+                    ),
+                ),
+                ("skip_window", models.FloatField(blank=True, null=True)),
+                ("limit", models.FloatField(blank=True, null=True)),
+                ("effective_from", models.DateField()),
+                ("effective_to", models.DateField(blank=True, null=True)),
+                (
+                    "asset",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="tasks",
+                        to="equipment.asset",
+                    ),
+                ),
+                (
+                    "component",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="tasks",
+                        to="equipment.component",
+                    ),
+                ),
+                (
+                    "plant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="+", to="accounts.plant"
+                    ),
+                ),
             ],
         ),
         migrations.AddConstraint(
-            model_name='assetclass',
-            constraint=models.UniqueConstraint(fields=('plant', 'key'), name='one_class_per_name'),
+            model_name="assetclass",
+            constraint=models.UniqueConstraint(fields=("plant", "key"), name="one_class_per_name"),
         ),
         migrations.AddConstraint(
-            model_name='asset',
-            constraint=models.UniqueConstraint(fields=('plant', 'key'), name='one_asset_per_number'),
+            model_name="asset",
+            constraint=models.UniqueConstraint(fields=("plant", "key"), name="one_asset_per_number"),
         ),
         migrations.AddConstraint(
-            model_name='component',
-            constraint=models.UniqueConstraint(fields=('asset_class', 'key'), name='one_component_per_class'),
+            model_name="component",
+            constraint=models.UniqueConstraint(fields=("asset_class", "key"), name="one_component_per_class"),
         ),
         migrations.AddConstraint(
-            model_name='component',
-            constraint=models.UniqueConstraint(condition=models.Q(('asset_class', None)), fields=('plant', 'key'), name='one_component_without_class'),
+            model_name="component",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("asset_class", None)),
+                fields=("plant", "key"),
+                name="one_component_without_class",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='pmtask',
-            constraint=models.UniqueConstraint(condition=models.Q(('asset', None), ('effective_to', None)), fields=('component',), name='one_task_per_component'),
+            model_name="pmtask",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("asset", None), ("effective_to", None)),
+                fields=("component",),
+                name="one_task_per_component",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='pmtask',
-            constraint=models.UniqueConstraint(condition=models.Q(('effective_to', None)), fields=('component', 'asset'), name='one_task_per_asset'),
+            model_name="pmtask",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("effective_to", None)),
+                fields=("component", "asset"),
+                name="one_task_per_asset",
+            ),
         ),
     ]

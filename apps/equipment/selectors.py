@@ -1,0 +1,83 @@
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from django.db.models import Q, QuerySet
+from django.db.models.expressions import RawSQL
+
+from apps.accounts.models import Plant
+from apps.equipment.models import Asset, Component, Keyed, PMTask
+from apps.equipment.names import name_key, tidy
+
+K = TypeVar("K", bound=Keyed)
+_MOST_VARIABLES = 900  # SQLite limits the variables of one query.
+MISSING_COSTS = Q(cost_failure=None) | Q(cost_preventive=None)
+
+
+def by_key(rows: QuerySet[K], keys: Iterable[str]) -> dict[str, K]:
+    """The rows that have one of `keys`, in one query however many those are."""
+    wanted = set(keys)
+    if len(wanted) <= _MOST_VARIABLES:
+        rows = rows.filter(key__in=wanted)
+    return {row.key: row for row in rows if row.key in wanted}
+
+
+def current_tasks(plant: Plant) -> dict[int, PMTask]:
+    """Today's task by component id. An interval of None is run to failure; a component may have no entry."""
+    tasks = PMTask.objects.filter(plant=plant, asset=None, effective_to=None)
+    return {task.component_id: task for task in tasks}
+
+
+def current_task(component: Component) -> PMTask | None:
+    return component.tasks.filter(asset=None, effective_to=None).first()
+
+
+def ancestors(asset: Asset) -> list[Asset]:
+    """The assets above this one, from the top down."""
+    table = Asset._meta.db_table
+    query = (
+        f"WITH RECURSIVE above(id) AS (SELECT parent_id FROM {table} WHERE id = %s UNION "
+        f"SELECT a.parent_id FROM {table} a JOIN above ON a.id = above.id) SELECT id FROM above"
+    )
+    found = {row.pk: row for row in Asset.objects.filter(pk__in=RawSQL(query, [asset.pk]))}
+    line = []
+    while asset.parent_id in found:
+        asset = found.pop(asset.parent_id)
+        line.append(asset)
+    return line[::-1]
+
+
+def below(assets: QuerySet[Asset], top: Asset) -> QuerySet[Asset]:
+    """Those of `assets` that are under `top`, at any depth."""
+    table = Asset._meta.db_table
+    query = (
+        f"WITH RECURSIVE below(id) AS (SELECT id FROM {table} WHERE parent_id = %s UNION "
+        f"SELECT a.id FROM {table} a JOIN below ON a.parent_id = below.id) SELECT id FROM below"
+    )
+    return assets.filter(pk__in=RawSQL(query, [top.pk]))
+
+
+def count_below(plant: Plant) -> dict[int, int]:
+    """How many assets each asset has under it, at any depth."""
+    children: dict[Any, list[int]] = defaultdict(list)
+    for pk, parent in Asset.objects.filter(plant=plant).values_list("pk", "parent").order_by():
+        children[parent].append(pk)
+    top_down = list(children[None])
+    for pk in top_down:  # The list grows as it is walked.
+        top_down.extend(children[pk])
+    counts: dict[int, int] = {}
+    for pk in reversed(top_down):
+        counts[pk] = sum(1 + counts[child] for child in children[pk])
+    return counts
+
+
+def search_assets(assets: QuerySet[Asset], text: str) -> QuerySet[Asset]:
+    key = name_key(text)
+    return assets.filter(
+        Q(key__contains=key) | Q(name__icontains=tidy(text)) | Q(asset_class__key__contains=key)
+    )
+
+
+def search_components(components: QuerySet[Component], text: str) -> QuerySet[Component]:
+    key = name_key(text)
+    return components.filter(Q(key__contains=key) | Q(asset_class__key__contains=key))

@@ -1,0 +1,199 @@
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import AuditEntry, Plant, User
+from apps.accounts.services import lock_plant, raise_revision
+from apps.equipment import checks
+from apps.equipment.models import NAME_LENGTH, Clock, Component, PMTask
+from apps.equipment.names import name_key, tidy
+from apps.equipment.selectors import current_task
+from apps.equipment.services.classes import class_named, ensure_classes
+from apps.equipment.services.rows import BATCH, batches, delete_unless_held
+
+Money = Decimal | float | None
+
+
+def component_values(component: Component) -> dict[str, Any]:
+    """A component as forms, files and the audit trail give it, with the class by name."""
+    return {
+        "asset_class": component.asset_class.name if component.asset_class else "",
+        "name": component.name,
+        **{name: getattr(component, name) for name in checks.FIGURES},
+    }
+
+
+def task_values(task: PMTask | None) -> dict[str, Any]:
+    return {"interval": task.interval, "clock": task.clock, "basis": task.basis} if task else {}
+
+
+def components_by_key(plant: Plant) -> dict[tuple[str, str], Component]:
+    """Every component, under the keys of its class ("" for none) and of its name."""
+    rows = Component.objects.filter(plant=plant).select_related("asset_class")
+    return {(row.asset_class.key if row.asset_class else "", row.key): row for row in rows}
+
+
+def ensure_components(*, plant: Plant, names: Iterable[tuple[str, str]]) -> dict[tuple[str, str], Component]:
+    """The components by (class name or "", name), made with no figures where missing.
+
+    A row with no figures changes no advice, so the revision stays.
+    """
+    # A name read from an order's cell can have any length.
+    keys = {pair: (name_key(pair[0]), name_key(tidy(pair[1])[:NAME_LENGTH])) for pair in names}
+    found = components_by_key(plant)
+    if not found.keys() >= set(keys.values()):
+        with transaction.atomic():
+            lock_plant(plant)
+            found = components_by_key(plant)
+            classes = ensure_classes(plant, (class_name for class_name, _name in keys))
+            new = []
+            for (_class_name, name), key in keys.items():
+                if key not in found:
+                    found[key] = Component(
+                        plant=plant,
+                        asset_class=classes.get(key[0]),
+                        key=key[1],
+                        name=tidy(name)[:NAME_LENGTH],
+                    )
+                    new.append(found[key])
+            Component.objects.bulk_create(new, BATCH)
+    return {pair: found[key] for pair, key in keys.items()}
+
+
+@transaction.atomic
+def save_component(
+    *, plant: Plant, user: User | None, component: Component | None = None, **values: Any
+) -> Component:
+    """Add a component, or change the given fields of one. Returns the stored row.
+
+    `values` are named as the model's fields. `asset_class` is a name, "" for none.
+    """
+    lock_plant(plant)
+    rows = Component.objects.filter(plant=plant)
+    row = rows.select_related("asset_class").get(pk=component.pk) if component else Component(plant=plant)
+    before = component_values(row)
+    if unknown := values.keys() - before.keys():
+        raise TypeError(f"A component has no {sorted(unknown)}.")
+    after = before | {
+        name: tidy(value) if isinstance(value, str) else value for name, value in values.items()
+    }
+    checks.refuse(checks.name_errors("name", after["name"], required=True) | checks.figure_errors(after))
+
+    row.asset_class = class_named(plant, after["asset_class"])
+    row.name, row.key = after["name"], name_key(after["name"])
+    if twin := rows.filter(asset_class=row.asset_class, key=row.key).exclude(pk=row.pk).first():
+        checks.refuse({"name": _("The component “%(name)s” exists already.") % {"name": twin}})
+    for name in checks.FIGURES:
+        setattr(row, name, stored_figure(name, after[name]))
+    after = component_values(row)
+    if after != before:
+        row.save()
+        action = "changed component" if component else "added component"
+        audit.record(plant=plant, user=user, action=action, subject=row, before=before, after=after)
+        raise_revision(plant)
+    return row
+
+
+def stored_figure(name: str, value: Any) -> Any:
+    """A checked figure as the database gives it back, so that equal values compare as equal."""
+    if value is None:
+        return None
+    if name in checks.COSTS:
+        return abs(round(Decimal(str(value)), 2))
+    return int(value) if name == "quantity" else abs(float(value))  # abs() drops the sign of -0.
+
+
+@transaction.atomic
+def set_task(
+    *,
+    plant: Plant,
+    user: User | None,
+    component: Component,
+    interval: float | None,
+    clock: str = Clock.DAYS,
+    basis: str = PMTask.Basis.RENEWAL,
+) -> PMTask:
+    """State today's planned replacement; an interval of None is run to failure. A change adds a version."""
+    checks.refuse(checks.task_errors(interval=interval, clock=clock, basis=basis))
+    lock_plant(plant)
+    old = current_task(component)
+    before, after = task_values(old), {"interval": interval, "clock": clock, "basis": basis}
+    if old and (before == after or (old.interval is None and interval is None)):
+        return old
+    task = next_task(component, old, plant=plant, **after)
+    if old:
+        old.save(update_fields=["effective_to"])
+    task.save()
+    audit.record(
+        plant=plant, user=user, action="changed PM task", subject=component, before=before, after=after
+    )
+    raise_revision(plant)
+    return task
+
+
+def next_task(component: Component, old: PMTask | None, *, plant: Plant, **values: Any) -> PMTask:
+    """End `old` today and make its successor. Neither is saved."""
+    task = PMTask(plant=plant, component=component, effective_from=checks.today(plant), **values)
+    if old:
+        old.effective_to = task.effective_from
+        if old.clock == task.clock:  # Both are measured on the task's clock.
+            task.skip_window, task.limit = old.skip_window, old.limit
+    return task
+
+
+@transaction.atomic
+def set_costs(
+    *,
+    plant: Plant,
+    user: User | None,
+    components: Iterable[Component],
+    cost_failure: Money,
+    cost_preventive: Money,
+    stoppage_failure_hours: float | None = None,
+    stoppage_preventive_hours: float | None = None,
+    overwrite: bool = False,
+) -> int:
+    """Give many components the same figures, and return how many changed.
+
+    None leaves a figure as it is. A figure that a component has already stays too, unless `overwrite`.
+    """
+    values = (cost_failure, cost_preventive, stoppage_failure_hours, stoppage_preventive_hours)
+    given = dict(zip((*checks.COSTS, *checks.STOPPAGES), values, strict=True))
+    checks.refuse(checks.figure_errors(given))
+    given = {name: stored_figure(name, value) for name, value in given.items() if value is not None}
+    lock_plant(plant)
+    changed = 0
+    for batch in batches(sorted({component.pk for component in components})):
+        rows = Component.objects.filter(plant=plant, pk__in=batch)
+        entries = []
+        for row in rows.select_related("asset_class"):
+            old = {name: getattr(row, name) for name in given}
+            changes = {
+                name: [old[name], value]
+                for name, value in given.items()
+                if old[name] is None or (overwrite and old[name] != value)
+            }
+            if changes:
+                entries.append(
+                    AuditEntry(plant=plant, user=user, action="set costs", subject=str(row), changes=changes)
+                )
+        for name, value in given.items():
+            (rows if overwrite else rows.filter(**{name: None})).update(**{name: value})
+        changed += len(AuditEntry.objects.bulk_create(entries))
+    if changed:
+        raise_revision(plant)
+    return changed
+
+
+@transaction.atomic
+def delete_component(component: Component, *, user: User | None) -> None:
+    plant, before = component.plant, component_values(component)
+    lock_plant(plant)
+    before |= task_values(current_task(component))
+    delete_unless_held(component)
+    audit.record(plant=plant, user=user, action="deleted component", subject=component, before=before)
+    raise_revision(plant)
