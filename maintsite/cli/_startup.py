@@ -1,0 +1,63 @@
+"""What the commands that load Django share."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+import django
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+
+
+def add_data_dir(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--data-dir", type=Path, metavar="FOLDER", help="where the data are kept; sets MAINTSITE_DATA_DIR"
+    )
+
+
+def add_health_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--health-file",
+        type=Path,
+        metavar="FILE",
+        help="touch this file every few seconds while all is well, for a health check",
+    )
+
+
+def refuse(message: str) -> SystemExit:
+    print(f"maintsite: {message}", file=sys.stderr)
+    return SystemExit(2)
+
+
+def load_django(arguments: argparse.Namespace) -> None:
+    # Through the environment, so that the processes that do the runs get the same settings.
+    if arguments.data_dir:
+        os.environ["MAINTSITE_DATA_DIR"] = str(arguments.data_dir.expanduser().resolve())
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "maintsite.settings")
+    try:
+        django.setup()
+        from apps.runs import limits
+
+        # A bad value is refused now, not in the middle of the first run.
+        limits.stale_seconds()
+        limits.time_limit_seconds()
+    except ImproperlyConfigured as error:
+        raise refuse(str(error)) from error
+    except OSError as error:
+        raise refuse(f"cannot use the data folder: {error}") from error
+
+
+def require_redis(command: str) -> None:
+    if not settings.REDIS_URL:
+        raise refuse(f"`{command}` needs REDIS_URL. Without it, `maintsite serve` does this work itself.")
+
+
+def check_health_file(path: Path | None) -> None:
+    """Refuse a file that cannot be written, and leave none behind that would pass for a sign of life."""
+    if path:
+        try:
+            path.touch()
+            os.utime(path, (0, 0))
+        except OSError as error:
+            raise refuse(f"cannot write --health-file: {error}") from error

@@ -1,0 +1,55 @@
+"""`maintsite worker`: a Celery worker."""
+
+import argparse
+import os
+from typing import Any
+
+from maintsite.cli._startup import (
+    add_data_dir,
+    add_health_file,
+    check_health_file,
+    load_django,
+    refuse,
+    require_redis,
+)
+
+_MOST_AT_ONCE = 64
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--concurrency", type=int, default=2, metavar="N", help="runs at a time (default: 2)")
+    add_data_dir(parser)
+    add_health_file(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not 1 <= arguments.concurrency <= _MOST_AT_ONCE:
+        raise refuse(f"--concurrency must be from 1 to {_MOST_AT_ONCE}, got {arguments.concurrency}.")
+    load_django(arguments)
+    require_redis("worker")
+    check_health_file(arguments.health_file)
+    from celery import signals
+
+    from maintsite.celery import app
+
+    def touch(**_: Any) -> None:
+        arguments.health_file.touch()
+
+    if arguments.health_file:
+        # Celery's heartbeat goes through Redis, so it stops when the worker is cut off.
+        signals.heartbeat_sent.connect(touch, weak=False)
+    # With a receiver here, Celery leaves logging as Django's settings made it.
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    # Wait for Redis however long it is away.
+    app.conf.broker_connection_max_retries = None
+    app.worker_main(
+        [
+            "--quiet",
+            "worker",
+            f"--concurrency={arguments.concurrency}",
+            f"--hostname=maintsite-{os.getpid()}@%h",
+            "--without-gossip",
+            "--without-mingle",
+        ]
+    )
+    return 0
