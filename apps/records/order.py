@@ -1,0 +1,157 @@
+"""A work order, and the key by which it is known again in another file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date as Date
+from datetime import datetime, time, tzinfo
+from decimal import Decimal, InvalidOperation
+from hashlib import blake2b
+
+from apps.records.errors import RecordError, quoted
+from apps.records.words import fold, tidy
+
+MAX_LENGTHS = {
+    "number": 200,
+    "asset": 200,
+    "asset_class": 200,
+    "component": 200,
+    "position": 200,
+    "mode": 200,
+    "type_word": 200,
+    "status": 200,
+    "text": 10_000,
+}
+MAX_KEY = 255
+MAX_COST = Decimal(10) ** 13
+FIRST_YEAR, LAST_YEAR = 1950, 2099
+_LABELS = {"number": "order number", "asset_class": "class", "type_word": "type"}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Order:
+    """One row of history. Texts are "" when absent, and no longer than MAX_LENGTHS."""
+
+    key: str  # Unique within a file; at most MAX_KEY characters.
+    asset: str
+    date: datetime  # Naive, in the plant's time.
+    number: str = ""
+    line: int = 0
+    asset_class: str = ""
+    type_word: str = ""
+    component: str = ""
+    position: str = ""
+    mode: str = ""
+    text: str = ""
+    status: str = ""
+    cost: Decimal | None = None
+    repeat: bool = False  # An exact repeat of an earlier row: it reconciles, but makes no event.
+    cells: Sequence[str] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class SetAside:
+    """A row that could not be read."""
+
+    line: int
+    reason: str
+    cells: Sequence[str] = ()
+
+
+def make_order(
+    *,
+    asset: str,
+    date: datetime | Date,
+    number: str = "",
+    asset_class: str = "",
+    type_word: str = "",
+    component: str = "",
+    position: str = "",
+    mode: str = "",
+    text: str = "",
+    status: str = "",
+    cost: Decimal | float | str | None = None,
+    occurrence: int = 1,
+    repeat: bool = False,
+    line: int = 0,
+    zone: tzinfo | None = None,
+) -> Order:
+    """An order from typed values, with the key that the same values get in a file.
+
+    `occurrence` counts from 1 among orders with one number, or with no number and equal values.
+    A date with an offset is moved to `zone`. Raises RecordError, whose `field` is the argument at fault.
+    """
+    words = {
+        "number": tidy(number),
+        "asset": tidy(asset),
+        "asset_class": tidy(asset_class),
+        "type_word": tidy(type_word),
+        "component": tidy(component),
+        "position": tidy(position),
+        "mode": tidy(mode),
+        "text": text.strip(),
+        "status": tidy(status),
+    }
+    try:
+        amount = None if cost is None else Decimal(str(cost))
+    except InvalidOperation:
+        raise RecordError(f"cost {quoted(cost)} is not a number", field="cost") from None
+    moment = plant_time(date, zone)
+    check_order(words, moment, amount)
+    key = numbered(identity(words, moment, amount), occurrence)
+    return Order(key=key, date=moment, cost=amount, line=line, repeat=repeat, cells=(), **words)
+
+
+def plant_time(moment: datetime | Date, zone: tzinfo | None = None) -> datetime:
+    """A naive datetime. With no `zone`, a date with an offset keeps its clock time."""
+    if not isinstance(moment, datetime):
+        return datetime.combine(moment, time())
+    if moment.tzinfo is None:
+        return moment
+    if zone is not None and FIRST_YEAR <= moment.year <= LAST_YEAR:
+        moment = moment.astimezone(zone)
+    return moment.replace(tzinfo=None)
+
+
+def check_order(words: dict[str, str], moment: datetime, cost: Decimal | None) -> None:
+    if not words["asset"]:
+        raise RecordError("the asset is blank", field="asset")
+    for field, value in words.items():
+        if len(value) > MAX_LENGTHS[field]:
+            label = _LABELS.get(field, field)
+            raise RecordError(
+                f"{label} {quoted(value)} is over {MAX_LENGTHS[field]:,} characters", field=field
+            )
+    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
+        raise RecordError(
+            f"date {moment.date()} is outside the years {FIRST_YEAR} to {LAST_YEAR}", field="date"
+        )
+    if cost is not None and not (cost.is_finite() and cost.copy_abs() < MAX_COST):
+        raise RecordError(f"cost {quoted(cost)} must be a number below {MAX_COST:,} in size", field="cost")
+
+
+def identity(words: dict[str, str], moment: datetime, cost: Decimal | None) -> str:
+    """What makes two rows the same order: the number, else the values.
+
+    Status and class stay out, as they change between exports of one order. So do unmapped columns:
+    a row counter or an export date would make every order new.
+    """
+    if number := fold(words["number"]):
+        # Spreadsheets drop leading zeros; folding can lengthen a number past the limit of a key.
+        number = (number.lstrip("0") or "0") if number.isdecimal() else number
+        return f"n:{number}" if len(number) <= MAX_LENGTHS["number"] else f"l:{digest(number)}"
+    return f"h:{digest(values_of(words, moment, cost))}"
+
+
+def values_of(words: dict[str, str], moment: datetime, cost: Decimal | None) -> str:
+    named = (words[field] for field in ("asset", "component", "position", "type_word", "mode", "text"))
+    amount = "" if cost is None else f"{round(cost, 6) + 0:.6f}"
+    return f"{fold(chr(0).join(named))}\0{moment.isoformat(timespec='seconds')}\0{amount}"
+
+
+def digest(text: str) -> str:
+    return blake2b(text.encode("utf-8", "surrogatepass"), digest_size=16).hexdigest()
+
+
+def numbered(identity: str, occurrence: int) -> str:
+    """The count goes first, where no order number can imitate it."""
+    return identity if occurrence == 1 else f"{occurrence}:{identity}"

@@ -1,0 +1,85 @@
+"""The type word of each row: written in a column, or implied by the table."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from apps.records import header_names as names
+from apps.records.header_names import header_key
+from apps.records.layout import Layout
+from apps.records.meanings import check_meaning, type_meaning, yes_or_no
+from apps.records.order import Order
+from apps.records.words import fold, tidy
+from apps.tables import Table, normal_header
+
+_PREVENTIVE_WORDS = {"preventive", "preventative", "planned", "scheduled", "pm"}
+_FAILURE_WORDS = {*names.FAILURE_DATE, "corrective", "unplanned", "unscheduled", "emergency"}
+
+
+@dataclass(frozen=True, slots=True)
+class TypeWord:
+    word: str  # "" stands for the rows that have none.
+    count: int
+    line: int  # The first.
+    sample: str  # The text of one such order.
+    meaning: str | None
+
+
+def type_reader(
+    table: Table, layout: Layout, default_type: str | None = None
+) -> Callable[[Sequence[str]], str]:
+    """A function from a row's cells to its type word. Implied types come out as plain words."""
+    if default_type:
+        check_meaning(default_type, field="default_type")
+    if (index := layout.columns.get("type")) is not None:
+        words = set(normal_header(table.headers[index]).split())
+        if bool(words & _PREVENTIVE_WORDS) == bool(words & _FAILURE_WORDS) or words & {"not", "non", "type"}:
+            return lambda cells: tidy(cells[index])
+        yes, no = ("preventive", "failure") if words & _PREVENTIVE_WORDS else ("failure", "preventive")
+        ticked = {cell.casefold() for cell in table.column(index)} == {"x", ""}
+
+        def flag(cells: Sequence[str]) -> str:
+            answer = False if ticked and not cells[index] else yes_or_no(cells[index])
+            return tidy(cells[index]) if answer is None else yes if answer else no
+
+        return flag
+    if default_type:
+        return lambda cells: default_type
+    telling = [
+        index for role, index in layout.columns.items() if _tells_of_failure(role, table.headers[index])
+    ]
+    return lambda cells: "failure" if any(cells[index] for index in telling) else ""
+
+
+def _tells_of_failure(role: str, header: str) -> bool:
+    if role not in ("date", "component", "mode", "text"):
+        return False
+    return header_key(header) == "faildate" or not names.FAILURE_DATE.isdisjoint(
+        normal_header(header).split()
+    )
+
+
+def type_words(table: Table, layout: Layout, types: Mapping[str, str] | None = None) -> list[TypeWord]:
+    """The table's type words, most frequent first, with what is known of their meanings."""
+    word_of, text = type_reader(table, layout), layout.columns.get("text")
+    rows = (row for row in table.rows if not row.fault)
+    return _tally(((word_of(r.cells), r.line, "" if text is None else r.cells[text]) for r in rows), types)
+
+
+def order_type_words(orders: Iterable[Order], types: Mapping[str, str] | None = None) -> list[TypeWord]:
+    """Like `type_words`, for orders that are already read."""
+    return _tally(((order.type_word, order.line, order.text) for order in orders), types)
+
+
+def _tally(rows: Iterable[tuple[str, int, str]], types: Mapping[str, str] | None) -> list[TypeWord]:
+    counts: dict[str, int] = {}
+    firsts: dict[str, tuple[str, int, str]] = {}
+    for row in rows:
+        key = fold(row[0])
+        counts[key] = counts.get(key, 0) + 1
+        if key not in firsts or (row[2] and not firsts[key][2]):
+            firsts[key] = row
+    words = [
+        TypeWord(w, counts[key], line, text, type_meaning(w, types))
+        for key, (w, line, text) in firsts.items()
+    ]
+    return sorted(words, key=lambda word: -word.count)

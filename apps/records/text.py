@@ -1,0 +1,289 @@
+"""Reads component, side and action from an order's text.
+
+The thing replaced is the head noun of the verb's object: "replace engine dipstick" and "replace plugs on
+boom cylinder" renew neither engine nor cylinder, whether or not a rule knows the small part.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from apps.records.positions import BOTH, combine
+from apps.records.rules import RuleSet
+from apps.records.vocabulary import Term, vocabulary_of
+from apps.records.words import phrase_words, tidy
+
+_NOUNS = ("component", "part", "unknown")
+_VERBS = ("replaced", "repaired")
+_NEGATIONS = {"not", "no", "dont", "never", "cannot", "cant", "didnt", "unable", "without", "wont"}
+_AUXILIARIES = {"to", "be", "been", "yet"}
+# "Inspect engine for changeout" and "leak after pump change" tell of a replacement on another order.
+_OTHER_TIME = {"for", "after", "before", "since", "prior", "during", "until", "from"}
+_MAX_WORDS = 120
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """What a text says of one component."""
+
+    component: str
+    positions: tuple[str, ...]
+    renewed: bool
+    near: bool = False  # The work was on a part on or near the component.
+
+
+@dataclass(slots=True)
+class _Phrase:
+    """A noun phrase and the term that introduced it."""
+
+    opener: Term | None
+    terms: list[Term] = field(default_factory=list)
+    nouns: list[Term] = field(default_factory=list)
+    replaced: bool = False
+
+    @property
+    def after(self) -> str:
+        return self.opener.kind if self.opener else "break"
+
+
+class TextReader:
+    """Reads many texts by one set of rules, each distinct text once."""
+
+    def __init__(self, rules: RuleSet) -> None:
+        self.vocabulary = vocabulary_of(rules)
+        self._findings: dict[str, tuple[Finding, ...]] = {}
+        self._own: dict[tuple[str, str], Finding] = {}
+        self._positions: dict[str, tuple[str, ...]] = {"": ()}
+
+    def read(self, text: str) -> tuple[Finding, ...]:
+        """Every component that the text renews; else the one that it is about; else nothing."""
+        findings = self._findings.get(text)
+        if findings is None:
+            findings = self._findings[text] = self._read(*self._parse(text))
+        return findings
+
+    def read_about(self, component: str, text: str) -> Finding:
+        """For a row that names its component: it is renewed unless the text says otherwise."""
+        finding = self._own.get((component, text))
+        if finding is None:
+            phrases, terms, spaced = self._parse(text)
+            renewed = not self._denies(component, phrases, terms, spaced)
+            sides = _positions([phrase for phrase in phrases if phrase.replaced] or phrases, terms)
+            finding = self._own[component, text] = Finding(component, sides, renewed)
+        return finding
+
+    def positions(self, cell: str) -> tuple[str, ...]:
+        """The positions in a position column: sides by the rules ("LH", "both"), all else as written."""
+        if cell not in self._positions:
+            short = {"l": "left", "r": "right"}.get(cell.strip().casefold(), cell)
+            terms = [term for term in self._parse(short)[1] if term.kind not in ("and", "break", "stop")]
+            sides = [term.name for term in terms if term.kind in ("side", "number")]
+            whole = sides and all(
+                term.kind in ("side", "number") or term.words == ("side",) for term in terms
+            )
+            self._positions[cell] = combine(sides) if whole else (tidy(cell).casefold(),)
+        return self._positions[cell]
+
+    def _parse(self, text: str) -> tuple[list[_Phrase], list[Term], str]:
+        words = self.vocabulary.spell(text)[:_MAX_WORDS]
+        spaced = f" {' '.join(words)} "
+        terms = self.vocabulary.terms(words, spaced)
+        phrases = _noun_phrases(terms)
+        if not any(term.kind == "not-done" for term in terms):
+            _mark_replaced(phrases, terms)
+        return phrases, terms, spaced
+
+    def _read(self, phrases: list[_Phrase], terms: list[Term], spaced: str) -> tuple[Finding, ...]:
+        renewed: dict[str, Finding] = {}
+        objects = [index for index, phrase in enumerate(phrases) if phrase.replaced and phrase.nouns]
+        for index in objects:
+            head = self._head(phrases, index, spaced)
+            if head and head.kind == "component":
+                sides = _positions(_with_its_sides(phrases, index), terms)
+                if earlier := renewed.get(head.name):
+                    sides = tuple(dict.fromkeys(earlier.positions + sides))
+                renewed[head.name] = Finding(head.name, sides, True)
+        if renewed:
+            return tuple(renewed.values())
+
+        start = objects[0] if objects else 0
+        for index in (*range(start, len(phrases)), *range(start)):
+            named = [noun for noun in phrases[index].nouns if noun.kind == "component"]
+            if named:
+                head = self._head(phrases, index, spaced)
+                sides = _positions(_with_its_sides(phrases, index), terms)
+                if head and head.kind == "component":
+                    before = (noun for phrase in phrases[:index] for noun in phrase.nouns)
+                    near = bool(objects) or any(noun.kind == "part" for noun in before)
+                    return (Finding(head.name, sides, False, near),)
+                owner = named[-2] if head is None and len(named) > 1 else named[-1]
+                near = bool(objects) or head is None or head.kind == "part"
+                return (Finding(owner.name, sides, False, near),)
+        return ()
+
+    def _head(self, phrases: list[_Phrase], index: int, spaced: str) -> Term | None:
+        """The noun that a phrase is about, or None for something that no rule names ("wiper motor")."""
+        phrase, vocabulary = phrases[index], self.vocabulary
+        last = phrase.nouns[-1]
+        following = next((other for other in phrases[index + 1 :] if other.nouns), None)
+        if last.kind != "component":
+            return last
+        if following and following.after == "and":
+            # "Boom and stick cylinders", "bucket and boom hoses": the two share their last noun.
+            shared = following.nouns[-1]
+            if len(following.nouns) > 1 or len(shared.words) > 1:
+                if whole := vocabulary.component(last.words + shared.words[-1:], spaced):
+                    return whole
+                if len(following.nouns) > 1 and last.name in vocabulary.hosts and self._size(shared) == 0:
+                    return shared
+
+        # Terse text drops its links: "seal final drive", "turbo lh engine". The smallest thing is meant.
+        known = [noun for noun in phrase.nouns if noun.kind != "unknown"]
+        for noun in reversed(phrase.nouns[:-1]):
+            if whole := vocabulary.component(noun.words[-1:] + last.words, spaced):
+                known = [*(other for other in known[:-1] if other is not noun), whole]
+                last = whole
+                break
+        if last.words in vocabulary.generic and self._size(last) > 0:
+            places = [noun for noun in known[:-1] if noun.kind == "component"]
+            if not places and following and following.after == "link":
+                places = [noun for noun in following.nouns if noun.kind == "component"]
+                if places and (whole := vocabulary.component(places[-1].words + last.words, spaced)):
+                    return whole
+            if places:
+                return None
+        head = min(reversed(known), key=self._size)
+        if head is not last and head.words in vocabulary.generic and self._size(head) > 0:
+            return vocabulary.component(last.words + head.words, spaced)
+        if head is last and self._size(last) == 2 and _unknown_then_side(phrase.terms):
+            return None
+        return head
+
+    def _size(self, noun: Term) -> int:
+        if noun.kind != "component" or self.vocabulary.parts[noun.name] == "several":
+            return 0
+        return 2 if noun.name in self.vocabulary.hosts else 1
+
+    def _denies(self, component: str, phrases: list[_Phrase], terms: list[Term], spaced: str) -> bool:
+        objects = [index for index, phrase in enumerate(phrases) if phrase.replaced]
+        if not objects:
+            return any(term.kind in (*_VERBS, "not-done") for term in terms)
+        own = set(phrase_words(component))
+        names = {finding.component for finding in self.read(component)}
+        mentioned = any(term.kind in _NOUNS and own.intersection(term.words) for term in terms)
+        for index in objects:
+            nouns = phrases[index].nouns
+            if not nouns:
+                return False
+            head = self._head(phrases, index, spaced) or nouns[-1]
+            if head.words[-1] in own or head.name in names or (head.kind == "unknown" and not mentioned):
+                return False
+        return True
+
+
+def _noun_phrases(terms: Sequence[Term]) -> list[_Phrase]:
+    phrases = [_Phrase(None)]
+    closed = False  # After "pump leaking", an unknown word describes the fault and names no part.
+    for index, term in enumerate(terms):
+        phrase, kind = phrases[-1], term.kind
+        if kind == "stop":
+            if not phrase.nouns or (
+                index + 1 < len(terms) and terms[index + 1].kind in ("component", "part")
+            ):
+                continue
+            term, kind = replace(term, kind="break"), "break"
+        if kind == "and" and not phrase.nouns:
+            phrase.terms.append(term)  # "Left and right", "remove and replace".
+        elif kind in ("break", "link", "and", *_VERBS):
+            phrases.append(_Phrase(term))
+            closed = False
+        else:
+            phrase.terms.append(term)
+            if kind == "symptom":
+                closed = any(noun.kind != "unknown" for noun in phrase.nouns)
+            elif kind in _NOUNS and not (closed and kind == "unknown"):
+                phrase.nouns.append(term)
+    return phrases
+
+
+def _mark_replaced(phrases: list[_Phrase], terms: Sequence[Term]) -> None:
+    """Mark the objects of the replacing verbs; a verb with no object marks its own empty phrase."""
+    if terms and terms[0].words == ("new",) and not any(t.kind in (*_VERBS, "symptom") for t in terms):
+        _mark_list(phrases, 0)
+    for index, phrase in enumerate(phrases):
+        if phrase.after != "replaced" or _is_called_off(phrases, index):
+            continue
+        start = index
+        while start and phrases[start].after != "break":
+            start -= 1
+        subject = None if phrase.nouns else _subject(phrases, start, index)
+        if subject is None and not phrase.nouns and _leads_on(phrases, index + 1, links={"of"}):
+            subject = index + 1
+        if subject is None and not phrase.nouns:
+            subject = _subject(phrases, 0, index)
+        if subject is None and not phrase.nouns:
+            ahead = index + 1
+            while ahead < len(phrases) and phrases[ahead].after != "link" and not phrases[ahead].nouns:
+                ahead += 1
+            if ahead < len(phrases) and phrases[ahead].after != "link":
+                subject = ahead
+        _mark_list(phrases, index if subject is None else subject)
+
+
+def _leads_on(phrases: list[_Phrase], index: int, *, links: set[str]) -> bool:
+    opener = phrases[index].opener if index < len(phrases) else None
+    return opener is not None and opener.words[0] in links
+
+
+def _subject(phrases: list[_Phrase], start: int, end: int) -> int | None:
+    """The first thing named before a verb: "hose on boom needs replacing"."""
+    if _leads_on(phrases, end + 1, links={"of"}):
+        return None
+    for index in range(start, end):
+        nouns = phrases[index].nouns
+        linked = index + 1 < end and phrases[index + 1].after == "link" and bool(phrases[index + 1].nouns)
+        if any(noun.kind != "unknown" for noun in nouns) or (nouns and linked):
+            return index
+    return None
+
+
+def _mark_list(phrases: list[_Phrase], index: int) -> None:
+    phrases[index].replaced = True
+    for phrase in phrases[index + 1 :]:
+        if phrase.after != "and" or any(term.kind == "symptom" for term in phrase.terms[1:]):
+            break
+        phrase.replaced = bool(phrase.nouns)
+
+
+def _is_called_off(phrases: list[_Phrase], index: int) -> bool:
+    before: list[Term] = []
+    for phrase in phrases[max(index - 2, 0) : index]:
+        before += [phrase.opener, *phrase.terms] if phrase.opener else phrase.terms
+    words = [term.words[-1] for term in before if term.words[-1] not in _AUXILIARIES]
+    if words and words[-1] in _NEGATIONS:
+        return True
+    # With an object of its own the verb is an order again: "pump for line 2 replace seal".
+    return not phrases[index].nouns and _leads_on(phrases, index - 1, links=_OTHER_TIME)
+
+
+def _unknown_then_side(terms: Sequence[Term]) -> bool:
+    """In "widget lh engine" the side starts a new phrase, so the widget is on the engine."""
+    kinds = [term.kind for term in terms if term.kind in ("unknown", "side", "component")]
+    return kinds[-3:] == ["unknown", "side", "component"]
+
+
+def _with_its_sides(phrases: list[_Phrase], index: int) -> list[_Phrase]:
+    """A phrase and the nounless ones after it: "cylinders lh & rh", "idler - front"."""
+    end = index + 1
+    while end < len(phrases) and not phrases[end].nouns:
+        if any(term.kind == "symptom" for term in phrases[end].terms):
+            break
+        end += 1
+    return phrases[index:end]
+
+
+def _positions(phrases: Iterable[_Phrase], terms: Sequence[Term]) -> tuple[str, ...]:
+    tags = [term.name for phrase in phrases for term in phrase.terms if term.kind in ("side", "number")]
+    if "left" not in tags and "right" not in tags and BOTH not in tags:
+        # "Replace turbo on lh engine": a part is on the side of what carries it.
+        tags += [term.name for term in terms if term.kind == "side" and term.name in ("left", "right", BOTH)]
+    return combine(tags)

@@ -1,0 +1,134 @@
+"""An index of the rules' phrases, which turns a text into a row of terms."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from apps.records.rules import Rule, RuleSet
+from apps.records.words import BREAK, STOP, Speller, fold, phrase_words, split_words, tidy
+
+Words = tuple[str, ...]
+
+# Grammar, as opposed to a site's words: what follows a link is where the part sits, not the part.
+_GRAMMAR = {
+    "link": "on, for, to, at, in, into, onto, from, with, of, by, near, under, over, above, below, behind, "
+    "beside, between, around, inside, after, before, since, during, until, due, due to, prior to, because, "
+    "ex, next",
+    "and": "and, or",
+}
+_CACHED_WORDS = 200_000
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    """A phrase of the text. Beside the rule kinds there are link, and, break, stop, number and unknown."""
+
+    kind: str
+    words: Words
+    name: str = ""
+    exclude: tuple[str, ...] = ()  # Each phrase between spaces, so that `in` matches whole words.
+
+
+class Vocabulary:
+    def __init__(self, rules: RuleSet) -> None:
+        self.parts: dict[str, str] = {}  # Component name -> parts per asset.
+        self._phrases: dict[Words, list[Term]] = {}
+        names: dict[str, str] = {}
+        known: set[str] = set()
+        for kind, phrases in _GRAMMAR.items():
+            for words in map(phrase_words, phrases.split(", ")):
+                self._phrases[words] = [Term(kind, words)]
+        for rule in rules.rules:
+            name = _side_name(rule) if rule.kind == "side" else tidy(rule.name)
+            if rule.kind == "component":
+                name = names.setdefault(fold(name), name)
+                if rule.parts != "auto" or name not in self.parts:
+                    self.parts[name] = rule.parts
+            excluded = [phrase_words(phrase) for phrase in rule.exclude]
+            known.update(*excluded)
+            exclude = tuple(f" {' '.join(words)} " for words in excluded)
+            for words in map(phrase_words, rule.phrases):
+                self._phrases.setdefault(words, []).insert(0, Term(rule.kind, words, name, exclude))
+
+        known.update(*self._phrases)
+        self._lengths: dict[str, list[int]] = {}  # Last word -> lengths of its phrases, longest first.
+        self._run_together: dict[str, Words] = {}
+        for words in sorted(self._phrases, key=len, reverse=True):
+            lengths = self._lengths.setdefault(words[-1], [])
+            if len(words) not in lengths:
+                lengths.append(len(words))
+            joined = "".join(words)
+            if len(joined) > 5 and joined not in known:
+                self._run_together[joined] = words
+        self._speller = Speller(known | self._run_together.keys())
+        self._spelt: dict[str, Words] = {}
+
+        components = [term for terms in self._phrases.values() for term in terms if term.kind == "component"]
+        # "Pump" is generic because "water pump" is another component; kinds["Pump"] names those others.
+        self.kinds: dict[str, set[str]] = {}
+        self.generic: set[Words] = set()
+        self.hosts: set[str] = set()  # Components that carry others: "engine", because of "engine fan".
+        for term in components:
+            if len(term.words) > 1:
+                if (head := self.component(term.words[-1:])) and head.name != term.name:
+                    self.generic.add(head.words)
+                    self.kinds.setdefault(head.name, set()).add(term.name)
+                if (host := self.component(term.words[:1])) and host.name != term.name:
+                    self.hosts.add(host.name)
+
+    def component(self, words: Words, text: str = "") -> Term | None:
+        """The component with exactly this phrase, unless the spaced `text` excludes it."""
+        term = self._term(words, text)
+        return term if term and term.kind == "component" else None
+
+    def spell(self, text: str) -> list[str]:
+        words: list[str] = []
+        for word in split_words(text):
+            spelt = self._spelt.get(word)
+            if spelt is None:
+                mended = self._speller.mend(word)
+                spelt = self._run_together.get(mended, (mended,))
+                if len(self._spelt) < _CACHED_WORDS:
+                    self._spelt[word] = spelt
+            words += spelt
+        return words
+
+    def terms(self, words: list[str], text: str) -> list[Term]:
+        """Match the longest phrases from the right, where English has its noun: engine + "fan belt"."""
+        terms = []
+        end = len(words)
+        while end:
+            term = None
+            for length in self._lengths.get(words[end - 1], ()):
+                if length <= end and (term := self._term(tuple(words[end - length : end]), text)):
+                    break
+            term = term or _loose_term(words[end - 1])
+            terms.append(term)
+            end -= len(term.words)
+        terms.reverse()
+        return terms
+
+    def _term(self, words: Words, text: str) -> Term | None:
+        for term in self._phrases.get(words, ()):
+            if not term.exclude or not any(phrase in text for phrase in term.exclude):
+                return term
+        return None
+
+
+@lru_cache(maxsize=8)
+def vocabulary_of(rules: RuleSet) -> Vocabulary:
+    return Vocabulary(rules)
+
+
+@lru_cache(maxsize=65536)
+def _loose_term(word: str) -> Term:
+    if word in (BREAK, STOP):
+        return Term("break" if word == BREAK else "stop", (word,))
+    if word[0] == "#":
+        return Term("number", (word,), str(int(word[1:])))
+    if len(word) == 1 or any(letter.isdigit() for letter in word):
+        return Term("filler", (word,))  # Tags, sizes and part numbers.
+    return Term("symptom" if len(word) > 5 and word.endswith("ed") else "unknown", (word,))
+
+
+def _side_name(rule: Rule) -> str:
+    return "-".join(rule.name.casefold().split())
