@@ -59,13 +59,12 @@ class Installation:
     def __init__(self, folder):
         self.folder = folder
         self.data_dir = folder / "data"
-        port = free_port()
-        self.url = f"http://127.0.0.1:{port}"
         self.env = clean_environment() | {"MAINTSITE_DATA_DIR": str(self.data_dir), "PYTHONUNBUFFERED": "1"}
-        self.commands = {"web": [*MAINTSITE, "serve", "--port", str(port)]}
+        self.commands = {}
         self.processes = {}
-        self._ready = {"web": lambda: "is running at" in self.log("web")}
+        self._ready = {}
         self._log_starts = {}
+        self.url = self.add_web("web")
 
     @property
     def setup_url(self):
@@ -120,6 +119,12 @@ class Installation:
         )
         assert done.returncode == 0, done.stderr
         return done.stdout
+
+    def add_web(self, name):
+        port = free_port()
+        self.commands[name] = [*MAINTSITE, "serve", "--port", str(port)]
+        self._ready[name] = lambda: "is running at" in self.log(name)
+        return f"http://127.0.0.1:{port}"
 
     def add_background(self, name):
         health_file = self.folder / f"{name}.alive"

@@ -25,7 +25,8 @@ class EmbeddedWorkers:
             threading.Thread(target=self._work, args=[doorbell], name="worker", daemon=True)
             for doorbell in self._doorbells
         ]
-        self._inherited = dict(Run.objects.filter(state=Run.State.RUNNING).values_list("pk", "heartbeat_at"))
+        running = Run.objects.filter(state=Run.State.RUNNING).exclude(heartbeat_at=None)
+        self._inherited = dict(running.values_list("pk", "heartbeat_at"))
 
     def start(self) -> None:
         waking.doorbells.extend(self._doorbells)
@@ -73,7 +74,8 @@ class EmbeddedWorkers:
         recovery.recover(Run.objects.all(), stale_seconds=limits.stale_seconds(), spare=ours)
         # What was running when we started, and has been silent since, belonged to this server's last life.
         for run_id, heartbeat_at in list(self._inherited.items()):
-            orphan = Run.objects.filter(pk=run_id, state=Run.State.RUNNING, heartbeat_at=heartbeat_at)
+            # Not `=`: SQLite compares times as text, and its clock writes fewer digits than Python.
+            orphan = Run.objects.filter(pk=run_id, state=Run.State.RUNNING, heartbeat_at__lte=heartbeat_at)
             recovery.recover(orphan, stale_seconds=limits.SHORTEST_STALE_SECONDS, spare=ours)
             if not orphan.exists():
                 del self._inherited[run_id]

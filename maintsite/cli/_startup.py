@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+import dj_database_url
 import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
@@ -44,6 +45,8 @@ def load_django(arguments: argparse.Namespace) -> None:
         limits.time_limit_seconds()
     except ImproperlyConfigured as error:
         raise refuse(str(error)) from error
+    except (dj_database_url.ParseError, dj_database_url.UnknownSchemeError) as error:
+        raise refuse(f"DATABASE_URL must look like postgres://USER:PASSWORD@HOST/NAME. {error}") from error
     except OSError as error:
         raise refuse(f"cannot use the data folder: {error}") from error
 

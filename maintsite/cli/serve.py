@@ -13,11 +13,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import waitress
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.core.management import call_command
-from django.db import OperationalError, connection
+from django.db import DatabaseError, connection
+from waitress.server import create_server
 
 from maintsite.cli._startup import add_data_dir, load_django, refuse
 
@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
         load_django(arguments)
         try:
             _migrate()
-        except OperationalError as error:
+        except DatabaseError as error:
             raise refuse(f"cannot use the database: {error}") from error
         from maintsite.wsgi import application
 
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
             workers = EmbeddedWorkers()
             workers.start()
             stack.callback(workers.stop)
-        server = waitress.create_server(
+        server = create_server(
             application,
             sockets=[listener],
             threads=8,
