@@ -2,11 +2,16 @@
 
 import re
 import unicodedata
+from datetime import datetime, time, timedelta
+from decimal import Decimal
+from typing import Any
+
+from .table import SheetNumber
 
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
 # The joiners U+200C and U+200D stay: they spell Persian words and emoji.
 _INVISIBLE = re.compile(
-    "[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\xad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069"
+    "[\x00-\x08\x0e-\x1e\x7f-\x84\x86-\x9f\xad\u061c\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069"
     "\ud800-\udfff\ufeff\ufffe\uffff]"
 )
 _ODD_SPACE = re.compile("[\x0b\x0c\x85\xa0\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
@@ -63,3 +68,26 @@ def plain(text: str) -> str:
     if not text.isascii():
         text = _FULL_WIDTH.sub(lambda match: chr(ord(match[0]) - 0xFEE0), text).translate(_PLAIN_DIGITS)
     return text.strip()
+
+
+def cell_text(cell: Any) -> str:
+    """A sheet's value as text that loses nothing and has one reading."""
+    if isinstance(cell, str):
+        text = tidy(cell)
+        return text[1:].strip() if text[:1] == "'" and is_marked(text) else text
+    if isinstance(cell, bool):
+        return "true" if cell else "false"
+    if isinstance(cell, float):
+        if cell.is_integer() and abs(cell) < 1e18:
+            return str(int(cell))
+        # Fifteen digits, as the sheet shows them: 0.3, not the 0.30000000000000004 of a formula.
+        number = Decimal(f"{cell:.15g}")
+        if not number.is_finite():
+            return "#NUM!"
+        return SheetNumber(format(number, "f" if abs(number.adjusted()) < 18 else "e"))
+    if isinstance(cell, datetime):
+        return cell.isoformat(sep=" ") if cell.time() != time() else cell.date().isoformat()
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(abs(cell.total_seconds())), 60)
+        return f"{'-' * (cell.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return str(cell)

@@ -78,6 +78,8 @@ def _readings(text: str) -> Readings:
         return _BLANK
     if serial := _SERIAL.fullmatch(clean):
         return dict.fromkeys(ORDERS, _from_serial(serial))
+    if not text.isascii() and re.search("[\u06f0-\u06f9]", text) and not re.search(r"\d{4}", clean):
+        raise _Unreadable("may be a Jalali date; write its year with four digits")
     if ":" not in clean:
         clean = _PACKED_TIME.sub(lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}{m[5] or ''}", clean)
         clean = _DOTTED_TIME.sub(r" \1:\2:\3", clean)

@@ -24,7 +24,11 @@ def date_reader(
 
     A result is naive unless its text has an offset.
     """
-    chosen = _checked(order) or _choose_order(table, index)
+    values = list(dict.fromkeys(sound_values(table, index)))
+    cells = _order_dependent(values) if table.sheet or not order else {}
+    if table.sheet:
+        _refuse_half_converted(table, index, values, cells)
+    chosen = _checked(order) or _choose_order(table, index, cells)
 
     @lru_cache(maxsize=20_000)
     def read(text: str) -> datetime | None:
@@ -39,10 +43,10 @@ def parse_date(text: str, *, order: DateOrder | str | None = None) -> datetime |
         return _read(text, chosen)
     found = date_readings(text)
     orders = _contenders({text: found})
-    if len({found[order] for order in orders}) > 1:
+    if len({found[order] for order in orders if order in found}) > 1:
         message = f"{_either(text, found, orders)}. Write it year first, like 2024-01-31."
         raise AmbiguityError(message, "date_order", orders, value=text)
-    return found[orders[0]]
+    return _read(text, orders[0])
 
 
 def _checked(order: str | None) -> str | None:
@@ -59,14 +63,14 @@ def _read(text: str, order: str) -> datetime | None:
             pass  # 24:00, or an impossible day that gets its message below.
     found = date_readings(text)
     if order not in found:
-        raise CellError(f"{quoted(text)} is not a date when read {_ORDER_NAMES[order]}, as this column is")
+        raise CellError(f"{quoted(text)} is not a day of the calendar when read {_ORDER_NAMES[order]}")
     return found[order]
 
 
 def _order_dependent(cells: Iterable[str]) -> dict[str, Readings]:
     """One cell for each day whose meaning depends on the order."""
     days: dict[str, str] = {}
-    for cell in dict.fromkeys(cells):
+    for cell in cells:
         if not _ISO.match(cell):
             days.setdefault(_TIME_OF_DAY.sub("", cell) if ":" in cell[:80] else cell, cell)
     dependent = {}
@@ -83,13 +87,19 @@ def _order_dependent(cells: Iterable[str]) -> dict[str, Readings]:
 def _contenders(cells: dict[str, Readings]) -> list[str]:
     """The orders that read the most cells."""
     counts = {order: sum(order in found for found in cells.values()) for order in ORDERS}
-    orders = [order for order in ORDERS if counts[order] == max(counts.values())]
+    most = max(counts["dmy"], counts["mdy"])
+    orders = [order for order in ("dmy", "mdy") if counts[order] == most]
+    if counts["ymd"] < most:
+        return orders
+    # 98-01-31 proves year first. 31/02/24 does not: it is far likelier to be a slip than a day in 2031.
+    proofs = sum(1 for found in cells.values() if (day := found.get("ymd")) and day.year < 2000)
+    if 10 * proofs > len(cells):
+        return ["ymd"]
     # Nearly every 31/01/24 can also be read year first, which is rare and scatters the days of a few
     # years over three decades. So that reading stays only if it is the more compact, or looks like ISO.
-    if "ymd" in orders and len(orders) > 1:
-        spare, usual = _years_spanned(cells, "ymd"), _years_spanned(cells, orders[0])
-        if spare > usual or (spare == usual and not all("-" in cell for cell in cells)):
-            orders.remove("ymd")
+    spare, usual = _years_spanned(cells, "ymd"), _years_spanned(cells, orders[0])
+    if spare < usual or (spare == usual and all("-" in cell for cell in cells)):
+        return [*orders, "ymd"]
     return orders
 
 
@@ -98,8 +108,21 @@ def _years_spanned(cells: dict[str, Readings], order: str) -> int:
     return max(years, default=0) - min(years, default=0)
 
 
-def _choose_order(table: Table, index: int) -> str:
-    cells = _order_dependent(sound_values(table, index))
+def _refuse_half_converted(table: Table, index: int, values: list[str], cells: dict[str, Readings]) -> None:
+    """Excel opens a foreign CSV by swapping day and month where it can, and leaves the rest as text."""
+    days = {value[:10] for value in values if _ISO.match(value)}
+    if len(days) < 8 or len(cells) < 3 or any(int(day[8:]) > 12 for day in days):
+        return
+    if not any("dmy" in found and "mdy" in found for found in cells.values()):
+        text = next(iter(cells))
+        raise TableError(
+            f"In {column_name(table, index)}, every date up to the 12th is stored as a date and every other "
+            f"as text, such as {quoted(text)} on line {first_line(table, index, text)}. A spreadsheet has "
+            "probably swapped day and month. Use the original export without saving it in a spreadsheet."
+        )
+
+
+def _choose_order(table: Table, index: int, cells: dict[str, Readings]) -> str:
     if not cells:
         return "dmy"
     orders = _contenders(cells)

@@ -3,15 +3,18 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from .cells import tidy, unwrap, visible
 from .errors import TableError
 from .limits import MAX_CELL_LENGTH, MAX_COLUMNS, MAX_ROWS
+from .shifts import SplitText
 from .table import Record
 
 _UNCLOSED = "a quotation mark opens a cell and is never closed"
 _QUOTED_PART = re.compile(r'(?:[^"]+|"")*+')
 _ESCAPED_PART = re.compile(r'(?:[^"\\]+|\\.)*+')
+_MOST_BROKEN_CELLS = 20  # With line breaks, in one row. It bounds the look ahead.
 _RULE = re.compile(r"[-=_+|: ]*")
 
 
@@ -31,6 +34,7 @@ def delimited_records(lines: Iterable[str], separator: str, width: int | None) -
     dialect = csv.reader((), delimiter=separator, skipinitialspace=True, strict=True).dialect
     source = _Lines(lines)
     strip = str.strip
+    spaced = separator + " "
     previous: Sequence[str] = ()
     for number, line in source:
         if len(line) > MAX_COLUMNS:
@@ -52,6 +56,9 @@ def delimited_records(lines: Iterable[str], separator: str, width: int | None) -
             cells = [unwrap(cell) if cell.startswith(("'", "=")) else cell for cell in cells]
         if len(cells) == width and fault is None:
             previous = cells
+            if spaced in line and '"' not in line and line.count(spaced) < min(3, width - 1):
+                cells = SplitText(cells)
+                cells.at = line.count(separator, 0, line.index(spaced)) + 1
         yield number, cells, fault
 
 
@@ -71,7 +78,7 @@ def boxed_records(lines: Iterable[str]) -> Iterator[Record]:
         cells = line[1 : -1 if closed else None].split("|")
         if len(cells) >= len(bars) > 0 and len(line) == bars[-1] + 1 and all(line[at] == "|" for at in bars):
             # A bar inside a text is not escaped, but the columns' own bars stand one above the other.
-            cells = [line[start + 1 : end] for start, end in zip(bars, bars[1:], strict=False)]
+            cells = [line[start + 1 : end] for start, end in pairwise(bars)]
         elif len(cells) >= len(bars) and closed:
             bars = [at for at, char in enumerate(line) if char == "|"]
         cut = not closed and len(line) <= (bars[-1] if bars else 0)
@@ -168,7 +175,7 @@ def _joined_row(
         while (line := source.peek(len(lines) - 1)) is not None:
             length += len(line) + 1
             reopened += '"' in line.replace('""', "")
-            if length > 2 * MAX_CELL_LENGTH or reopened > (width or 50):
+            if length > 2 * MAX_CELL_LENGTH or reopened > _MOST_BROKEN_CELLS:
                 return
             lines.append(line)
             yield line + "\n"
@@ -180,10 +187,10 @@ def _joined_row(
     # Two stray marks cannot make a row in which every cell is quoted.
     all_quoted = separator.join('"' + cell.replace('"', '""') + '"' for cell in cells) == "\n".join(lines)
     if width is not None and not all_quoted:
-        model = previous or first.split(separator)
-        alike = [_is_like(line.split(separator), model) for line in lines]
-        whole_first = first.count(separator) + 1 >= width
-        if any(alike[1:]) and (whole_first or len(cells) != width) and len(model) >= width:
+        own = first.split(separator)
+        models = [model for model in (previous, own) if len(model) == width]
+        holds_row = any(_is_like(line.split(separator), model) for line in lines[1:] for model in models)
+        if holds_row and (len(own) >= width or len(cells) != width):
             return None
     source.skip(len(lines) - 1)
     return cells

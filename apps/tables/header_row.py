@@ -30,7 +30,7 @@ def is_value(cell: str) -> bool:
 
 def is_units_row(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
-    return any(cell.lower() not in NO_VALUE for cell in filled) and all(map(_UNIT.fullmatch, filled))
+    return any(cell.lower() != "n/a" for cell in filled) and all(map(_UNIT.fullmatch, filled))
 
 
 @dataclass

@@ -28,6 +28,10 @@ def _key(text: str) -> str:
     return normal_header(text).replace(" ", "")
 
 
+def _key_with_unit(text: str) -> str:
+    return _key(re.sub(r"[()\[\]]", " ", text))
+
+
 def guess_columns(headers: Sequence[str], roles: Mapping[str, Sequence[str]]) -> dict[str, int]:
     """The column of each role that has one. Each role lists its header names, best first.
 
@@ -70,7 +74,8 @@ def guess_columns(headers: Sequence[str], roles: Mapping[str, Sequence[str]]) ->
 def find_column(headers: Sequence[str], wanted: str) -> int:
     """The column that a user names: by its header, or as "#3" where headers repeat or are blank."""
     wanted = wanted.strip()
-    for fold in (str, str.casefold, _key):
+    # "Cost" finds "Cost (AUD)", but "Cost (USD)" must not.
+    for fold in (str, str.casefold, _key_with_unit if _TRAILING_UNIT.search(wanted) else _key):
         matches = [at for at, header in enumerate(headers) if fold(wanted) and fold(header) == fold(wanted)]
         if len(matches) == 1:
             return matches[0]

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from .errors import TableError, quoted
 from .header_row import SAMPLE_ROWS, find_header, is_units_row, is_value
 from .limits import MAX_CELL_LENGTH, MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from .shifts import SplitText, mark_shifted_rows
 from .table import Record, Row, Table
 from .totals import MAY_BE_TOTAL, is_labelled_total, is_sum_of_rows
 
@@ -64,10 +65,11 @@ def build_table(
         skipped.add("a row of units", line, cells)
 
     table = Table(tuple(map(str, headers[:MAX_COLUMNS])), header_line, separator=separator)
-    uneven = _read_rows(table, chain(body, records), titles, skipped)
+    uneven, suspects = _read_rows(table, chain(body, records), titles, skipped)
     _drop_ending(table, uneven, skipped)
     table.notes += skipped.notes()
     _judge_uneven(table, uneven)
+    mark_shifted_rows(table, suspects)
     _drop_blank_columns(table)
     return table
 
@@ -88,8 +90,12 @@ def _check_limits(line: int, cells: Sequence[str]) -> None:
 
 def _read_rows(
     table: Table, records: Iterator[Record], titles: Sequence[Record], skipped: _Skipped
-) -> dict[int, tuple[int, bool]]:
-    """Fills `table.rows`. Returns, by line, the rows of another width: cells, and whether any are lost."""
+) -> tuple[dict[int, tuple[int, bool]], dict[int, int]]:
+    """Fills `table.rows`, and returns two kinds of doubtful row by line.
+
+    Those of another width, with their count of cells and whether any are lost; and those that may be
+    shifted, with the cell where the shift would begin.
+    """
     width = len(table.headers)
     most_rows = min(MAX_ROWS, MAX_CELLS // width)
     names = [header.casefold() for header in table.headers if header]
@@ -98,6 +104,8 @@ def _read_rows(
     header_starts = {first_name, first_name.upper(), first_name.lower(), first_name.title()}
     rows = table.rows
     uneven: dict[int, tuple[int, bool]] = {}
+    suspects: dict[int, int] = {}
+    joined: list[int] = []
     # Assets, dates and types repeat, and sharing their strings halves the memory. Sheets have no
     # separator and are left out, as a text cell must not stand in for an equal numeric one.
     pool: dict[str, str] = {}
@@ -117,7 +125,10 @@ def _read_rows(
         if not first.isdigit() and may_be_total(first) and is_labelled_total(cells, rows):
             skipped.add("a total", line, cells)
             continue
-        if len(cells) != width or len("".join(cells)) > MAX_CELL_LENGTH:
+        content = "".join(cells)
+        if "\n" in content and table.separator:
+            joined.append(line)
+        if len(cells) != width or len(content) > MAX_CELL_LENGTH:
             _check_limits(line, cells)
             if len(cells) < width and (first[0] == "#" or len(cells) == 1) and _FOOTER.match(first):
                 skipped.add("a remark", line, cells)
@@ -125,6 +136,8 @@ def _read_rows(
             if len(cells) != width:
                 uneven[line] = len(cells), any(cells[width:])
                 cells = [*cells[:width], *[""] * (width - len(cells))]
+        if type(cells) is SplitText:
+            suspects[line] = cells.at
         rows.append(Row(line, tuple(map(share, cells, cells) if share else cells), fault))
         if len(rows) % _POOL_ROWS == 0:
             pool.clear()
@@ -133,7 +146,9 @@ def _read_rows(
                 f"The table has more than {most_rows:,} rows, which is the limit"
                 f"{'' if most_rows == MAX_ROWS else f' at {width} columns'}. Export it in parts."
             )
-    return uneven
+    if joined:
+        table.notes.append(f"A quoted text runs over several lines from {_lines(joined)}.")
+    return uneven, suspects
 
 
 def _first(row: Row) -> str:
@@ -154,9 +169,11 @@ def _drop_ending(table: Table, uneven: dict[int, tuple[int, bool]], skipped: _Sk
         alone = len(filled) == 1 and last.fault is None and not uneven.get(last.line, (0, False))[1]
         apart = last.line > rows[-2].line + 1 and "\n" not in "".join(rows[-2].cells)
         is_prose = alone and apart and filled[0].count(" ") > 1 and sum(map(bool, rows[0].cells)) > 2
-        if is_prose or (alone and _FOOTER.match(filled[0]) and sum(map(bool, rows[0].cells)) > 1):
-            skipped.add("a footer", last.line, last.cells)
-        elif last.cells[0] == "```":
+        if (
+            is_prose
+            or (alone and _FOOTER.match(filled[0]) and sum(map(bool, rows[0].cells)) > 1)
+            or last.cells[0] == "```"
+        ):
             skipped.add("a footer", last.line, last.cells)
         elif is_sum_of_rows(rows):
             skipped.add("a total", last.line, last.cells)

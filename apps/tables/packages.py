@@ -16,8 +16,11 @@ from .limits import MAX_UNPACKED_BYTES
 _BROKEN_ZIP = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, OverflowError)
 _DAMAGED = "The workbook is damaged or cut off. Save or download it again."
 _ERROR_CELL = re.compile(
-    rb'<(?:\w+:)?c( [^<>]*?t="e"[^<>]*)>(?:<(?:\w+:)?f\b[^<]*(?:</[\w:]+>)?)?(?:<[\w:]+>(#[^<]{1,20}))?'
+    rb'<(?:\w+:)?c( [^<>]{0,200}?t="e"[^<>]{0,200})>'
+    rb"(?:<(?:\w+:)?f\b[^<]*(?:</[\w:]+>)?)?(?:<[\w:]+>(#[^<]{1,20}))?"
 )
+# Scripts write formulas without their results; t="str" marks one whose result is an empty text.
+_UNCALCULATED = re.compile(rb'<c( (?![^<>]*t="str")[^<>]{0,200})><f\b[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 
 
 def check_package(data: bytes) -> None:
@@ -56,7 +59,10 @@ def error_cells(data: bytes, sheet: str) -> dict[int, dict[int, str]]:
     errors: dict[int, dict[int, str]] = defaultdict(dict)
     with zipfile.ZipFile(io.BytesIO(data)) as package:
         for block in _blocks(package, _sheet_part(package, sheet)):
-            for attributes, text in _ERROR_CELL.findall(block) if b't="e"' in block else ():
+            found = _ERROR_CELL.findall(block) if b't="e"' in block else []
+            if b"</f>" in block:
+                found += [(attributes, b"#UNCALCULATED") for attributes in _UNCALCULATED.findall(block)]
+            for attributes, text in found:
                 if place := re.search(rb' r="([A-Z]{1,3})(\d{1,7})"', attributes):
                     column = 0
                     for letter in place[1]:

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from .cells import visible
 from .delimited import boxed_records, delimited_records
 from .header_row import is_value
+from .limits import MAX_COLUMNS
 from .table import Record
 
 # In order of preference: a comma is the likeliest to be part of a cell.
@@ -16,6 +17,7 @@ _RARE = "\x1f؛،，；^~¦: "  # noqa: RUF001
 _NO_SEPARATOR = "\x00"  # Removed from every line before it is split.
 _DECLARATION = re.compile(r'"?sep=(\\t|[^\w"])"?[,;\t ]*', re.IGNORECASE)
 _COMMA_NUMBER = re.compile(r"[^\d,]{0,4}\d[\d. ]*(?:,\d+|(?:,\d{3})+(?:\.\d+)?)[^\d,]{0,6}")
+_SPACED_THOUSANDS = re.compile(r"-?\d{1,3}(?: \d{3})*(?:[.,]\d+)?")
 _SAMPLE_LINES = 300
 
 
@@ -46,8 +48,8 @@ def _is_boxed(sample: Sequence[str]) -> bool:
 
 
 def _split(sample: Sequence[str], separator: str) -> list[Sequence[str]]:
-    # Without their enormous lines: under the wrong separator these would be refused.
-    lines = (line for line in sample if line.count(separator) < 1000 or '"' in line)
+    # Cut to the limit, which must not refuse a file for a separator that is only being tried.
+    lines = (separator.join(line.split(separator)[:MAX_COLUMNS]) for line in sample)
     return [cells for _, cells, _ in delimited_records(lines, separator, None) if any(cells)]
 
 
@@ -71,7 +73,7 @@ def _score(sample: Sequence[str], mark: str, known_headers: Callable[[str], bool
     rows = _split(sample, mark)
     width, count = _usual_width(rows)
     if width == 1:
-        return 1 if not rows else 0
+        return 0 if rows else 1  # A file of bare separators is empty.
     named = [at for at, cells in enumerate(rows) if len(cells) > 1 and not any(map(is_value, cells))]
     full = [at for at in named if len(rows[at]) >= width - 1]
     start = min([*full[:1], next(at for at, cells in enumerate(rows) if len(cells) == width)])
@@ -81,11 +83,12 @@ def _score(sample: Sequence[str], mark: str, known_headers: Callable[[str], bool
         if mark in ": ":
             # Both abound in one column of prose, so the rows must hold values.
             steady = steady and all(any(map(is_value, cells)) for cells in body[1:])
-            steady = steady and (mark == ":" or '"' in "".join(sample) or _all_values(body[1:]))
+            steady = steady and (mark == ":" or '"' in "".join(sample) or _are_numbers(body[1:]))
         return count if steady else 0
     if mark == "," and _is_one_column(sample):
         return 0
-    if 2 * sum(len(cells) > 1 for cells in body) < len(body) and not (start == 0 and width > 2):
+    divided = sum(len(cells) > 1 for cells in body)
+    if 2 * divided < len(body) + (start > 0) and not (start in full and width > 2):
         return 0
     if start > 0 and len(body) == 1 and start not in full:
         return 0
@@ -95,8 +98,11 @@ def _score(sample: Sequence[str], mark: str, known_headers: Callable[[str], bool
     return score * (1 + min(width, 10) / 100) * (1.1 if mark != "," else 1)
 
 
-def _all_values(rows: Sequence[Sequence[str]]) -> bool:
-    return all(is_value(cell) for cells in rows for cell in cells)
+def _are_numbers(rows: Sequence[Sequence[str]]) -> bool:
+    """Several on each line, which "1 300" and "2024-01-31 10:00" are not."""
+    if all(_SPACED_THOUSANDS.fullmatch(" ".join(cells)) for cells in rows):
+        return False
+    return all(is_value(cell) and ":" not in cell for cells in rows for cell in cells)
 
 
 def _is_one_column(sample: Sequence[str]) -> bool:

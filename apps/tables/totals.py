@@ -11,7 +11,7 @@ from .table import Row, Table
 
 _WORDS = (
     r"(?:grand |sub-? ?|overall )?total[se]?|sum|summe|gesamt(?:summe|ergebnis)?|zwischensumme|somme|suma"
-    r"|totaal|total g[eé]n[eé]ral|итого|جمع(?: کل| كل)?|(?:ال)?مجموع|الإجمالي|合计|合計"  # noqa: RUF001
+    r"|totaal|total g[eé]n[eé]ral|итого|جمع(?: کل| كل)?|(?:ال)?مجموع|الإجمالي|合计|合計"
 )
 _LABEL = re.compile(rf"(?:{_WORDS}) ?[:.]?(?: ?\(?\d[^()]{{0,20}}\)?)?|\*{{1,4}}", re.IGNORECASE)
 _STATISTICS = "average|mean|count|min|max|median"
@@ -23,7 +23,7 @@ _UNIT = re.compile(r"[A-Z]{3}|[$€£h-]|\*+")
 def is_labelled_total(cells: Sequence[str], above: Sequence[Row]) -> bool:
     """A label and nothing but figures. "Total loss" with a date or a text beside it is data."""
     label, *others = filter(None, cells)
-    figures = [cell for cell in others if not _UNIT.fullmatch(cell)]
+    figures = [cell for cell in others if not _UNIT.fullmatch(cell) and cell[0] != "#"]
     if not all(readings(cell) for cell in figures):
         return False
     recent = [row.cells for row in above[-20:] if row.fault is None]
