@@ -61,7 +61,7 @@
       animation: false,
       textStyle: { fontFamily: getComputedStyle(canvas).fontFamily },
       ...option,
-      grid: { left: 8, right: 16, top: option.legend ? 44 : 16, bottom: 8, ...option.grid },
+      grid: [option.grid ?? {}].flat().map((grid) => ({ left: 8, right: 16, top: option.legend ? 44 : 16, bottom: 8, ...grid })),
       legend: option.legend && { top: 0, type: "scroll", ...option.legend },
       tooltip: { confine: true, formatter: tooltip, ...option.tooltip },
     });

@@ -1,0 +1,64 @@
+import re
+
+import pytest
+from django.core.management import call_command
+
+ASSETS = "/api/v1/assets/"
+
+
+def refusal(response, status):
+    assert response.status_code == status
+    assert response["Content-Type"] == "application/problem+json"
+    assert response.json()["status"] == status
+    return response.json()
+
+
+def test_no_token_is_a_problem_that_names_the_scheme(client, db):
+    response = client.get(ASSETS)
+    assert refusal(response, 401)["title"] == "Unauthorized"
+    assert response["WWW-Authenticate"] == "Bearer"
+
+
+def test_an_unknown_route_is_a_problem_too(api, engineer):
+    assert "end with a slash" in refusal(api(engineer).post("/api/v1/assets"), 404)["detail"]
+
+
+def test_an_unknown_key_is_refused_with_its_pointer(api, engineer):
+    problem = refusal(api(engineer).post(ASSETS, {"number": "P-1", "a/b": 1}), 400)
+    assert [error["pointer"] for error in problem["errors"]] == ["#/a~1b"]
+
+
+def test_an_unknown_filter_is_refused_rather_than_ignored(api, viewer):
+    assert "'colour'" in refusal(api(viewer).get(ASSETS, {"colour": "red"}), 400)["detail"]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [b"{", b'{"number": "a\\u0000"}', b'{"number": "\\ud800"}', b'{"number": 1e999}', b"[" * 100_000, b"\xff"],
+    ids=["cut off", "NUL", "surrogate", "huge number", "deep", "not UTF-8"],
+)
+def test_json_that_cannot_be_stored_is_refused(api, engineer, body):
+    assert refusal(api(engineer).post(ASSETS, body, content_type="application/json"), 400)["detail"]
+
+
+def test_a_body_past_the_limit_is_refused(api, engineer, settings):
+    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 100
+    assert "too large" in refusal(api(engineer).post(ASSETS, {"number": "P" * 200}), 413)["detail"]
+
+
+def test_a_nul_in_the_address_is_refused(api, viewer):
+    assert refusal(api(viewer).get(f"{ASSETS}?search=%00"), 400)["detail"]
+
+
+def test_the_schema_is_valid_and_covers_the_main_job(client, tmp_path, db):
+    call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
+    paths = client.get("/api/v1/schema/").json()["paths"]
+    assert {f"/api/v1/{name}/" for name in ("assets", "orders", "imports", "lives", "runs")} <= set(paths)
+
+
+def test_the_browsable_page_needs_no_other_host(client, db):
+    addresses = re.findall(r'(?:src|href)="([^"]+)"', client.get("/api/v1/docs/").text)
+    assert addresses
+    for address in addresses:
+        assert re.match("/[^/]", address)
+        assert client.get(address).status_code == 200
