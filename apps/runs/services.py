@@ -4,7 +4,6 @@ import secrets
 from functools import partial
 from typing import Any
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models.functions import Now
 from django.utils.translation import gettext as _
@@ -75,6 +74,6 @@ def retry_run(run: Run, user: User | None) -> Run:
 
 
 def _queue(**fields: Any) -> Run:
-    run = Run.objects.create(version=settings.VERSION, **fields)
+    run = Run.objects.create(version=states.product_version(), **fields)
     transaction.on_commit(partial(waking.wake, run.pk))
     return run

@@ -37,6 +37,10 @@ class Attempt:
         return self.held().filter(ending="")
 
 
+def product_version() -> str:
+    return settings.VERSION
+
+
 def waiting() -> QuerySet[Run]:
     """Runs that a worker may take, oldest first."""
     return Run.objects.filter(state=Run.State.QUEUED, ending="").order_by("pk")
@@ -53,7 +57,7 @@ def claim(run_id: int) -> Attempt | None:
         attempt=number + 1,
         progress=0,
         message="",
-        version=settings.VERSION,
+        version=product_version(),
         started_at=Now(),
         heartbeat_at=Now(),
     )

@@ -10,7 +10,7 @@ from apps.runs.models import Run
 
 
 def start(request):
-    plant, _ = Plant.objects.get_or_create(slug="rig", defaults={"name": "Rig"})
+    plant, _ = Plant.objects.get_or_create(slug="rig", defaults={"name": "Rig", "time_zone": "UTC"})
     run = services.start_run(plant=plant, user=None, **json.loads(request.GET["run"]))
     return show(request, run.pk)
 
