@@ -14,7 +14,8 @@ def header_key(header: str) -> str:
 ASSET = _names(
     "asset, asset id, asset no, asset number, assetnum, asset tag, asset code, equipment, equipment id, "
     "equipment no, equipment number, equnr, equip, machine, machine id, machine no, tag, tag no, vehicle, "
-    "unit id, unit no, unit number, unit, asset name, equipment name, functional location, functional loc, tplnr"
+    "unit id, unit no, unit number, unit, asset name, equipment name, functional location, functional loc, "
+    "tplnr"
 )
 MODE = _names("failure mode, mode, failure code, problem code, damage code, failure type, fault code, cause")
 FAILED_PART = _names("failed component, failed part, failed item, failure, fault")
@@ -27,8 +28,9 @@ ORDER_NAMES = {
     "asset": ASSET,
     # A bare "id" is left out: it is often a row counter, which would match unrelated rows of the next file.
     "order": _names(
-        "order, order number, order no, order id, work order, work order number, work order no, work order id, "
-        "wo, wo number, wo no, wo id, wonum, aufnr, job number, job no, job id, po number, ticket"
+        "order, order number, order no, order id, work order, work order number, work order no, "
+        "work order id, wo, wo number, wo no, wo id, wonum, aufnr, job number, job no, job id, "
+        "po number, ticket"
     ),
     "class": _names(
         "class, asset class, equipment class, asset type, equipment type, machine type, object type, model"
@@ -43,8 +45,9 @@ ORDER_NAMES = {
         "event type, job type, auart, activity type, kind"
     ),
     "text": _names(
-        "text, short text, description, order description, work description, short description, ktext, desc, "
-        "summary, work done, work performed, details, title, comment, comments, notes, note, remarks, problem"
+        "text, short text, description, order description, work description, short description, ktext, "
+        "desc, summary, work done, work performed, details, title, comment, comments, notes, note, remarks, "
+        "problem"
     ),
     "status": _names("status, order status, wo status, work order status, system status"),
     "cost": _names(
@@ -88,8 +91,8 @@ CLOSING_DATE = frozenset(
 )
 NO_EVENT_DATE = frozenset(
     _names(
-        "install, installed, installation, commissioned, commissioning, purchase, purchased, due, next, export, "
-        "exported, changed, changedate, modified, updated, warranty, retired"
+        "install, installed, installation, commissioned, commissioning, purchase, purchased, due, next, "
+        "export, exported, changed, changedate, modified, updated, warranty, retired"
     )
 )
 

@@ -252,7 +252,9 @@ def _guess_lives(table: Table, fixed: Mapping[str, int | None]) -> dict[str, int
     columns.take(
         "age", numeric([index for index in columns.free() if ages.intersection(columns.words[index])])
     )
-    if len(table.headers) == 1 or {"failed", "censored"} & columns.found.keys():
+    if len(table.headers) == 1 or (
+        len(columns.free()) == 1 and {"failed", "censored"} & columns.found.keys()
+    ):
         rest = [i for i in numeric(columns.free()) if columns.keys[i] and columns.keys[i] not in names.KNOWN]
         columns.take("age", rest if len(rest) == 1 else [])
     return columns.found

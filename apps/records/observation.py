@@ -91,7 +91,7 @@ def observe(
         )
     if too_old:
         warnings.append(
-            f"In service before the records begin, so the age of the first parts is unknown: {_some(too_old)}."
+            f"In service before the records begin, so the first parts have no known age: {_some(too_old)}."
         )
     if too_young:
         warnings.append(f"The in-service date is not used, as there are earlier orders: {_some(too_young)}.")

@@ -220,12 +220,13 @@ def _warnings(orders: list[Order]) -> list[str]:
     if repeats := [order for order in orders if order.repeat]:
         cost = sum((order.cost for order in repeats if order.cost), Decimal(0))
         warnings.append(
-            f"Exact repeats of an earlier row: {len(repeats):,}, first on line {repeats[0].line}, with a cost of "
-            f"{cost:,.2f}. They are in the totals, but count once in events."
+            f"Exact repeats of an earlier row: {len(repeats):,}, first on line {repeats[0].line}"
+            f"{f', with a cost of {cost:,.2f}' if cost else ''}. "
+            "They are in the totals, but count once in events."
         )
     if more := [order for order in orders if order.number and not order.repeat and order.key[0].isdigit()]:
         warnings.append(
-            f"An order number such as {quoted(more[0].number)} (line {more[0].line}) stands on several rows that "
-            "differ. Each row is kept, as a part of that order."
+            f"An order number such as {quoted(more[0].number)} (line {more[0].line}) stands on several "
+            "rows that differ. Each row is kept, as a part of that order."
         )
     return warnings

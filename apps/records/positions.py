@@ -4,7 +4,7 @@ A position is a string of tags, one per axis: "left", "left front", "right 3".
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice, product
@@ -27,7 +27,8 @@ def _axis(tag: str) -> str:
     return _AXIS_OF.get(tag) or ("number" if tag.isdecimal() else "named")
 
 
-def combine(tags: Iterable[str]) -> tuple[str, ...]:
+@lru_cache(maxsize=4096)
+def combine(tags: tuple[str, ...]) -> tuple[str, ...]:
     """Positions from the tags of one phrase: left, right, front -> "left front", "right front"."""
     by_axis: dict[str, list[str]] = {}
     both = False
@@ -88,6 +89,7 @@ class Arrangement:
         return tuple(dict.fromkeys(placed))
 
 
+@lru_cache(maxsize=4096)
 def main_sides(positions: tuple[str, ...]) -> tuple[str, ...]:
     """Only left and right, where the positions have them."""
     if positions == (BOTH,):

@@ -68,9 +68,8 @@ class Judge:
         if component or order.component:
             # With no text, the type word is all that can say otherwise: an inspection renews nothing.
             text = order.text or (order.type_word if kind == "other" else "")
-            findings: tuple[Finding, ...] = (self.reader.read_about(component or order.component, text),)
-            if not order.component and not any(found.renewed for found in self.reader.read(order.text)):
-                findings = (replace(findings[0], renewed=False),)
+            found = self.reader.read_about(component or order.component, text, presumed=bool(order.component))
+            findings: tuple[Finding, ...] = (found,)
         elif whole_asset:
             findings = (Finding(WHOLE_ASSET, (), kind != "other"),)
         else:

@@ -19,6 +19,7 @@ _AUXILIARIES = {"to", "be", "been", "yet"}
 # "Inspect engine for changeout" and "leak after pump change" tell of a replacement on another order.
 _OTHER_TIME = {"for", "after", "before", "since", "prior", "during", "until", "from"}
 _MAX_WORDS = 120
+_LIKE_PARTS, _GENERIC, _COMPONENT, _HOST = range(4)  # Sizes: a hose, a seal, a turbo, an engine.
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,24 +52,35 @@ class TextReader:
     def __init__(self, rules: RuleSet) -> None:
         self.vocabulary = vocabulary_of(rules)
         self._findings: dict[str, tuple[Finding, ...]] = {}
-        self._own: dict[tuple[str, str], Finding] = {}
+        self._by_words: dict[str, tuple[Finding, ...]] = {}
+        self._own: dict[tuple[str, str, bool], Finding] = {}
         self._positions: dict[str, tuple[str, ...]] = {"": ()}
 
     def read(self, text: str) -> tuple[Finding, ...]:
         """Every component that the text renews; else the one that it is about; else nothing."""
         findings = self._findings.get(text)
         if findings is None:
-            findings = self._findings[text] = self._read(*self._parse(text))
+            words = self.vocabulary.spell(text)
+            spelt = " ".join(words)
+            if (findings := self._by_words.get(spelt)) is None:
+                findings = self._by_words[spelt] = self._read(*self._parse_words(words))
+            self._findings[text] = findings
         return findings
 
-    def read_about(self, component: str, text: str) -> Finding:
-        """For a row that names its component: it is renewed unless the text says otherwise."""
-        finding = self._own.get((component, text))
+    def read_about(self, component: str, text: str, *, presumed: bool) -> Finding:
+        """For an order whose component is given. `presumed` says whether a text with no action renews it."""
+        finding = self._own.get((component, text, presumed))
         if finding is None:
             phrases, terms, spaced = self._parse(text)
-            renewed = not self._denies(component, phrases, terms, spaced)
-            sides = _positions([phrase for phrase in phrases if phrase.replaced] or phrases, terms)
-            finding = self._own[component, text] = Finding(component, sides, renewed)
+            objects = [phrase for phrase in phrases if phrase.replaced]
+            if objects or any(term.kind in (*_VERBS, "not-done") for term in terms):
+                renewed = self._replaces(component, phrases, terms, spaced)
+            else:
+                renewed = presumed
+            # "LH track motor" is one part, whatever side its orders repeat.
+            is_sided = any(term.kind in ("side", "number") for term in self._parse(component)[1])
+            sides = () if is_sided else _positions(objects or phrases, terms)
+            finding = self._own[component, text, presumed] = Finding(component, sides, renewed)
         return finding
 
     def positions(self, cell: str) -> tuple[str, ...]:
@@ -80,11 +92,14 @@ class TextReader:
             whole = sides and all(
                 term.kind in ("side", "number") or term.words == ("side",) for term in terms
             )
-            self._positions[cell] = combine(sides) if whole else (tidy(cell).casefold(),)
+            self._positions[cell] = combine(tuple(sides)) if whole else (tidy(cell).casefold(),)
         return self._positions[cell]
 
     def _parse(self, text: str) -> tuple[list[_Phrase], list[Term], str]:
-        words = self.vocabulary.spell(text)[:_MAX_WORDS]
+        return self._parse_words(self.vocabulary.spell(text))
+
+    def _parse_words(self, words: list[str]) -> tuple[list[_Phrase], list[Term], str]:
+        words = words[:_MAX_WORDS]
         spaced = f" {' '.join(words)} "
         terms = self.vocabulary.terms(words, spaced)
         phrases = _noun_phrases(terms)
@@ -115,7 +130,7 @@ class TextReader:
                     before = (noun for phrase in phrases[:index] for noun in phrase.nouns)
                     near = bool(objects) or any(noun.kind == "part" for noun in before)
                     return (Finding(head.name, sides, False, near),)
-                owner = named[-2] if head is None and len(named) > 1 else named[-1]
+                owner = max(reversed(named), key=self._size) if head is None else named[-1]
                 near = bool(objects) or head is None or head.kind == "part"
                 return (Finding(owner.name, sides, False, near),)
         return ()
@@ -124,60 +139,67 @@ class TextReader:
         """The noun that a phrase is about, or None for something that no rule names ("wiper motor")."""
         phrase, vocabulary = phrases[index], self.vocabulary
         last = phrase.nouns[-1]
-        following = next((other for other in phrases[index + 1 :] if other.nouns), None)
         if last.kind != "component":
             return last
-        if following and following.after == "and":
-            # "Boom and stick cylinders", "bucket and boom hoses": the two share their last noun.
-            shared = following.nouns[-1]
-            if len(following.nouns) > 1 or len(shared.words) > 1:
-                if whole := vocabulary.component(last.words + shared.words[-1:], spaced):
-                    return whole
-                if len(following.nouns) > 1 and last.name in vocabulary.hosts and self._size(shared) == 0:
-                    return shared
+        following = next((other for other in phrases[index + 1 :] if other.nouns), None)
+        if following and (shared := self._shared_head(last, following, spaced)):
+            return shared
 
-        # Terse text drops its links: "seal final drive", "turbo lh engine". The smallest thing is meant.
-        known = [noun for noun in phrase.nouns if noun.kind != "unknown"]
+        known = [noun for noun in phrase.nouns[:-1] if noun.kind != "unknown"]
         for noun in reversed(phrase.nouns[:-1]):
-            if whole := vocabulary.component(noun.words[-1:] + last.words, spaced):
-                known = [*(other for other in known[:-1] if other is not noun), whole]
-                last = whole
+            # "Boom lh cylinder" and "cylinder boom" are the boom cylinder.
+            whole = vocabulary.component(noun.words[-1:] + last.words, spaced)
+            if whole is None and noun.words in vocabulary.generic:
+                whole = vocabulary.component(last.words + noun.words, spaced)
+            if whole:
+                known, last = [other for other in known if other is not noun], whole
                 break
-        if last.words in vocabulary.generic and self._size(last) > 0:
-            places = [noun for noun in known[:-1] if noun.kind == "component"]
+        if last.words in vocabulary.generic and self._size(last) > _LIKE_PARTS:
+            places = [noun for noun in known if noun.kind == "component"]
             if not places and following and following.after == "link":
                 places = [noun for noun in following.nouns if noun.kind == "component"]
-                if places and (whole := vocabulary.component(places[-1].words + last.words, spaced)):
+                if whole := vocabulary.component((places or following.nouns)[-1].words + last.words, spaced):
                     return whole
             if places:
                 return None
-        head = min(reversed(known), key=self._size)
-        if head is not last and head.words in vocabulary.generic and self._size(head) > 0:
-            return vocabulary.component(last.words + head.words, spaced)
-        if head is last and self._size(last) == 2 and _unknown_then_side(phrase.terms):
+        # Terse text drops its links: "seal final drive", "turbo lh engine". The smallest thing is meant.
+        head = min([last, *reversed(known)], key=self._size)
+        if head is last:
+            return None if self._size(last) == _HOST and _unknown_then_side(phrase.terms) else head
+        return None if self._size(head) == _GENERIC else head
+
+    def _shared_head(self, first: Term, following: _Phrase, spaced: str) -> Term | None:
+        """The last noun of "boom and stick cylinders" or "boom to bucket hose" serves both halves."""
+        shared = following.nouns[-1]
+        joined = following.after == "and" or _opens_with(following, {"to"})
+        if not joined or len(following.nouns) == len(shared.words) == 1:
             return None
-        return head
+        if following.after == "and" and (
+            whole := self.vocabulary.component(first.words + shared.words[-1:], spaced)
+        ):
+            return whole
+        is_small = len(following.nouns) > 1 and self._size(shared) == _LIKE_PARTS
+        return shared if is_small and self._size(first) == _HOST else None
 
     def _size(self, noun: Term) -> int:
         if noun.kind != "component" or self.vocabulary.parts[noun.name] == "several":
-            return 0
-        return 2 if noun.name in self.vocabulary.hosts else 1
+            return _LIKE_PARTS
+        if noun.name in self.vocabulary.hosts:
+            return _HOST
+        return _GENERIC if noun.words in self.vocabulary.generic else _COMPONENT
 
-    def _denies(self, component: str, phrases: list[_Phrase], terms: list[Term], spaced: str) -> bool:
-        objects = [index for index, phrase in enumerate(phrases) if phrase.replaced]
-        if not objects:
-            return any(term.kind in (*_VERBS, "not-done") for term in terms)
+    def _replaces(self, component: str, phrases: list[_Phrase], terms: list[Term], spaced: str) -> bool:
         own = set(phrase_words(component))
         names = {finding.component for finding in self.read(component)}
         mentioned = any(term.kind in _NOUNS and own.intersection(term.words) for term in terms)
-        for index in objects:
-            nouns = phrases[index].nouns
-            if not nouns:
-                return False
-            head = self._head(phrases, index, spaced) or nouns[-1]
-            if head.words[-1] in own or head.name in names or (head.kind == "unknown" and not mentioned):
-                return False
-        return True
+        for index, phrase in enumerate(phrases):
+            if phrase.replaced:
+                if not phrase.nouns:
+                    return True
+                head = self._head(phrases, index, spaced) or phrase.nouns[-1]
+                if head.words[-1] in own or head.name in names or (head.kind == "unknown" and not mentioned):
+                    return True
+        return False
 
 
 def _noun_phrases(terms: Sequence[Term]) -> list[_Phrase]:
@@ -210,34 +232,34 @@ def _mark_replaced(phrases: list[_Phrase], terms: Sequence[Term]) -> None:
     if terms and terms[0].words == ("new",) and not any(t.kind in (*_VERBS, "symptom") for t in terms):
         _mark_list(phrases, 0)
     for index, phrase in enumerate(phrases):
-        if phrase.after != "replaced" or _is_called_off(phrases, index):
-            continue
-        start = index
-        while start and phrases[start].after != "break":
-            start -= 1
-        subject = None if phrase.nouns else _subject(phrases, start, index)
-        if subject is None and not phrase.nouns and _leads_on(phrases, index + 1, links={"of"}):
-            subject = index + 1
-        if subject is None and not phrase.nouns:
-            subject = _subject(phrases, 0, index)
-        if subject is None and not phrase.nouns:
-            ahead = index + 1
-            while ahead < len(phrases) and phrases[ahead].after != "link" and not phrases[ahead].nouns:
-                ahead += 1
-            if ahead < len(phrases) and phrases[ahead].after != "link":
-                subject = ahead
-        _mark_list(phrases, index if subject is None else subject)
+        if phrase.after == "replaced" and not _is_called_off(phrases, index):
+            _mark_list(phrases, _object(phrases, index))
 
 
-def _leads_on(phrases: list[_Phrase], index: int, *, links: set[str]) -> bool:
-    opener = phrases[index].opener if index < len(phrases) else None
-    return opener is not None and opener.words[0] in links
+def _opens_with(phrase: _Phrase, words: set[str]) -> bool:
+    return phrase.opener is not None and phrase.opener.words[0] in words
+
+
+def _object(phrases: list[_Phrase], verb: int) -> int:
+    """The phrase that a verb acts on: after it, else before it, else past a dash. Its own if there is none."""
+    if phrases[verb].nouns:
+        return verb
+    if verb + 1 < len(phrases) and _opens_with(phrases[verb + 1], {"of"}):
+        return verb + 1
+    clause = max(index for index in range(verb) if phrases[index].after == "break")
+    for start in (clause, 0):
+        if (subject := _subject(phrases, start, verb)) is not None:
+            return subject
+    for index in range(verb + 1, len(phrases)):
+        if phrases[index].after == "link":
+            break
+        if phrases[index].nouns:
+            return index
+    return verb
 
 
 def _subject(phrases: list[_Phrase], start: int, end: int) -> int | None:
     """The first thing named before a verb: "hose on boom needs replacing"."""
-    if _leads_on(phrases, end + 1, links={"of"}):
-        return None
     for index in range(start, end):
         nouns = phrases[index].nouns
         linked = index + 1 < end and phrases[index + 1].after == "link" and bool(phrases[index + 1].nouns)
@@ -249,7 +271,7 @@ def _subject(phrases: list[_Phrase], start: int, end: int) -> int | None:
 def _mark_list(phrases: list[_Phrase], index: int) -> None:
     phrases[index].replaced = True
     for phrase in phrases[index + 1 :]:
-        if phrase.after != "and" or any(term.kind == "symptom" for term in phrase.terms[1:]):
+        if not _opens_with(phrase, {"and"}) or any(term.kind == "symptom" for term in phrase.terms[1:]):
             break
         phrase.replaced = bool(phrase.nouns)
 
@@ -262,7 +284,7 @@ def _is_called_off(phrases: list[_Phrase], index: int) -> bool:
     if words and words[-1] in _NEGATIONS:
         return True
     # With an object of its own the verb is an order again: "pump for line 2 replace seal".
-    return not phrases[index].nouns and _leads_on(phrases, index - 1, links=_OTHER_TIME)
+    return not phrases[index].nouns and _opens_with(phrases[index - 1], _OTHER_TIME)
 
 
 def _unknown_then_side(terms: Sequence[Term]) -> bool:
@@ -286,4 +308,4 @@ def _positions(phrases: Iterable[_Phrase], terms: Sequence[Term]) -> tuple[str, 
     if "left" not in tags and "right" not in tags and BOTH not in tags:
         # "Replace turbo on lh engine": a part is on the side of what carries it.
         tags += [term.name for term in terms if term.kind == "side" and term.name in ("left", "right", BOTH)]
-    return combine(tags)
+    return combine(tuple(tags))

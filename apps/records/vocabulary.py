@@ -16,6 +16,7 @@ _GRAMMAR = {
     "and": "and, or",
 }
 _CACHED_WORDS = 200_000
+_TAG = "<tag>"  # Stands for every tag, size and part number, so that texts differing in those read as one.
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +60,7 @@ class Vocabulary:
             joined = "".join(words)
             if len(joined) > 5 and joined not in known:
                 self._run_together[joined] = words
+        self._known = known
         self._speller = Speller(known | self._run_together.keys())
         self._spelt: dict[str, Words] = {}
 
@@ -66,14 +68,16 @@ class Vocabulary:
         # "Pump" is generic because "water pump" is another component; kinds["Pump"] names those others.
         self.kinds: dict[str, set[str]] = {}
         self.generic: set[Words] = set()
-        self.hosts: set[str] = set()  # Components that carry others: "engine", because of "engine fan".
+        guests: dict[str, set[str]] = {}
         for term in components:
             if len(term.words) > 1:
                 if (head := self.component(term.words[-1:])) and head.name != term.name:
                     self.generic.add(head.words)
                     self.kinds.setdefault(head.name, set()).add(term.name)
                 if (host := self.component(term.words[:1])) and host.name != term.name:
-                    self.hosts.add(host.name)
+                    guests.setdefault(host.name, set()).add(term.name)
+        # Components that carry others: "boom", because of "boom cylinder". A generic word needs more proof.
+        self.hosts = {name for name, carried in guests.items() if len(carried) > (name in self.kinds)}
 
     def component(self, words: Words, text: str = "") -> Term | None:
         """The component with exactly this phrase, unless the spaced `text` excludes it."""
@@ -86,7 +90,8 @@ class Vocabulary:
             spelt = self._spelt.get(word)
             if spelt is None:
                 mended = self._speller.mend(word)
-                spelt = self._run_together.get(mended, (mended,))
+                is_tag = word not in self._known and word[0] != "#" and any(map(str.isdigit, word))
+                spelt = self._run_together.get(mended, (_TAG if is_tag else mended,))
                 if len(self._spelt) < _CACHED_WORDS:
                     self._spelt[word] = spelt
             words += spelt
@@ -97,15 +102,23 @@ class Vocabulary:
         terms = []
         end = len(words)
         while end:
-            term = None
-            for length in self._lengths.get(words[end - 1], ()):
-                if length <= end and (term := self._term(tuple(words[end - length : end]), text)):
-                    break
-            term = term or _loose_term(words[end - 1])
+            term = self._longest(words, end, text)
+            if len(term.words) > 1 and term.words[-1:] in self.generic:
+                # In "water pump seal" the pump belongs to the water, so this is not the "pump seal".
+                owner, plain = self._longest(words, end - 1, text), self.component(term.words[:-1])
+                is_other = owner.kind == "component" and not (plain and plain.name == owner.name)
+                if is_other and len(owner.words) >= len(term.words):
+                    term = self.component(term.words[-1:], text) or term
             terms.append(term)
             end -= len(term.words)
         terms.reverse()
         return terms
+
+    def _longest(self, words: list[str], end: int, text: str) -> Term:
+        for length in self._lengths.get(words[end - 1], ()):
+            if length <= end and (term := self._term(tuple(words[end - length : end]), text)):
+                return term
+        return _loose_term(words[end - 1])
 
     def _term(self, words: Words, text: str) -> Term | None:
         for term in self._phrases.get(words, ()):
@@ -125,8 +138,8 @@ def _loose_term(word: str) -> Term:
         return Term("break" if word == BREAK else "stop", (word,))
     if word[0] == "#":
         return Term("number", (word,), str(int(word[1:])))
-    if len(word) == 1 or any(letter.isdigit() for letter in word):
-        return Term("filler", (word,))  # Tags, sizes and part numbers.
+    if len(word) == 1 or word == _TAG or any(map(str.isdigit, word)):
+        return Term("filler", (word,))
     return Term("symptom" if len(word) > 5 and word.endswith("ed") else "unknown", (word,))
 
 

@@ -42,7 +42,8 @@ def split_words(text: str) -> list[str]:
     """Lower-case words in the singular, with shorthand spelt out and punctuation as `BREAK` or `STOP`."""
     text = unicodedata.normalize("NFKC", text).casefold().replace("'", "").replace("’", "")
     text = _JOINED.sub(lambda match: match.lastgroup or "", text)
-    text = _NUMBERED.sub(r" #\1 ", text)
+    if "#" in text or "no" in text or "nr" in text or "number" in text:
+        text = _NUMBERED.sub(r" #\1 ", text)
     if "/" in text:
         text = _LETTER_SLASH.sub(" ", text)
     return [_base(token) for token in _TOKEN.findall(_BREAKS.sub("\x00", text))]
