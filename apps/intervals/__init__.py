@@ -1,0 +1,1 @@
+"""Interval studies: the pages around the computation `interval` of `apps.kinds`."""

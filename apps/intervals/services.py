@@ -1,0 +1,156 @@
+"""Starting, repeating and deleting studies. Refused input raises ValidationError, by the form's fields."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from apps.accounts import audit
+from apps.accounts.models import Plant, User
+from apps.equipment.models import Component, PMTask
+from apps.intervals import inputs
+from apps.intervals.inputs import Typed, as_number
+from apps.intervals.models import NAME_LENGTH, Study
+from apps.intervals.selectors import COSTS, Basis, basis_of, basis_under, changed_figures
+from apps.runs.services import start_run
+
+_FIGURES = (*COSTS, *inputs.STOPPAGES.values(), "current_interval")
+
+
+def start_study(
+    *,
+    plant: Plant,
+    user: User | None,
+    component: Component,
+    weights: Sequence[float] | None = None,
+    experts: Sequence[Sequence[int]] | None = None,
+    family: str = "weibull",
+    name: str = "",
+) -> Study:
+    """Study a component's fit with the registry's figures, on the default grid.
+
+    Give `weights` (reliability, cost, downtime) or `experts` (three grades each).
+    """
+    basis = basis_of(plant, component)
+    typed = basis.typed() | inputs.typed_priorities(weights=weights, experts=experts)
+    typed |= {"source": "fit", "family": family, "name": name or typed["name"]}
+    return submit_study(plant=plant, user=user, typed=typed, basis=basis)
+
+
+@transaction.atomic
+def submit_study(*, plant: Plant, user: User | None, typed: Typed, basis: Basis | None = None) -> Study:
+    """Start a study from the form's fields."""
+    if basis and basis.component.plant_id != plant.pk:
+        raise ValidationError(_("This component belongs to another plant."))
+    study = Study(plant=plant, name=typed["name"][:NAME_LENGTH], component=basis.component if basis else None)
+    _run(study, user, typed, basis)
+    audit.record(plant=plant, user=user, action="started interval study", subject=study)
+    return study
+
+
+@transaction.atomic
+def run_again(study: Study, *, user: User | None) -> None:
+    """Give the study a new run, on today's fit and the registry's changed figures. The old run stays."""
+    basis = basis_under(study)
+    if study.typed["source"] == "fit" and not (basis and basis.lives and basis.unit == study.unit):
+        raise ValidationError(_("The component no longer has a fit on this study's clock."))
+    before = {"run": study.run_id}
+    _run(study, user, typed_today(study, basis), basis)
+    audit.record(
+        plant=study.plant,
+        user=user,
+        action="ran interval study again",
+        subject=study,
+        before=before,
+        after={"run": study.run_id},
+    )
+
+
+def typed_today(study: Study, basis: Basis | None) -> dict[str, str]:
+    """What was typed, with the figures that the registry has changed since."""
+    typed = study.typed | (changed_figures(study, basis) if basis else {})
+    if typed["source"] != "fit":
+        return typed
+    if basis is None or not basis.lives:  # The fit is gone; the form then offers its figures as typed ones.
+        life = dict(study.run.input["life"])
+        family = life.pop("family")
+        parameters = {f"{family}_{name}": inputs.as_text(value) for name, value in life.items()}
+        return typed | parameters | {"source": "typed", "unit": study.unit or inputs.UNKNOWN_UNIT}
+    if basis.unit != study.unit:  # Ages in the old unit would be silently wrong in the new one.
+        kept = {name: text for name, text in typed.items() if not name.startswith(("grid_", "usage_"))}
+        return kept | {"current_interval": basis.registry(basis.unit)["current_interval"]}
+    return typed
+
+
+@transaction.atomic
+def delete_study(study: Study, *, user: User | None) -> None:
+    """Its runs stay."""
+    audit.record(plant=study.plant, user=user, action="deleted interval study", subject=study)
+    study.delete()
+
+
+def currency_of(plant: Plant, typed: Typed) -> str:
+    return inputs.EXAMPLE_CURRENCY if typed["source"] == "example" else plant.currency
+
+
+def read_input(typed: Typed, basis: Basis | None) -> tuple[dict[str, Any], str]:
+    """The computation's checked input, and the clock of its ages."""
+    fitted, unit = None, typed.get("unit", "").replace(inputs.UNKNOWN_UNIT, "")
+    if typed["source"] == "fit":
+        fitted = basis.fitted(typed.get("family", "")) if basis else None
+        if basis is None or fitted is None:
+            raise ValidationError({"family": _("The component has no such fit.")})
+        unit = basis.unit
+    return inputs.build_input(typed, unit=unit, fitted=fitted), unit
+
+
+def _run(study: Study, user: User | None, typed: Typed, basis: Basis | None) -> None:
+    data, study.unit = read_input(typed, basis)
+    study.currency, study.typed = currency_of(study.plant, typed), dict(typed)
+    origins = _origins(study, data, basis)
+    study.run = start_run(
+        plant=study.plant, user=user, kind="interval", input=data, title=study.name, origins=origins
+    )
+    study.save()
+
+
+def _origins(study: Study, data: dict[str, Any], basis: Basis | None) -> dict[str, Any]:
+    """All that the result's page needs beside the input, so that it outlives the study."""
+    typed, life = study.typed, study.typed["source"]
+    offered, offered_by = (basis.registry(study.unit), "registry") if basis else ({}, "")
+    if life == "example":
+        offered, offered_by = inputs.typed_example(), "example"
+        if (data["life"], study.unit) != (inputs.build_input(offered, unit="days")["life"], "days"):
+            life = "typed"
+    figures = {
+        name: {"value": value, "from": offered_by if value == as_number(offered.get(name, "")) else "typed"}
+        for name in _FIGURES
+        if (value := as_number(typed.get(name, ""))) is not None
+    }
+    if inputs.needs_usage(study.unit) and typed.get("usage_per_hour"):
+        figures["usage_per_hour"] = {"value": as_number(typed["usage_per_hour"]), "from": "typed"}
+    origins = {
+        "source": typed["source"],
+        "life": life,
+        "unit": study.unit,
+        "currency": study.currency,
+        "figures": figures,
+    }
+    if basis:
+        origins["component"] = {
+            "id": basis.component.pk,
+            "name": str(basis.component),
+            "analysis_run": basis.analysis_run,
+            "registry": offered,
+            **basis.advice,
+        }
+        if task := basis.task:
+            origins["task"] = {
+                "interval": task.interval,
+                "clock": task.clock,
+                "limit": task.limit,
+                "calendar": task.basis == PMTask.Basis.CALENDAR,
+            }
+    return origins
