@@ -205,7 +205,7 @@ def _day(year_text: str, month_text: str, day_text: str) -> datetime | None:
 
 
 def _from_jalali(year: int, month: int, day: int) -> datetime:
-    import jdatetime  # Few files need it.
+    import jdatetime  # type: ignore[import-untyped, unused-ignore]
 
     found = jdatetime.date(year, month, day).togregorian()
     return datetime(found.year, found.month, found.day)

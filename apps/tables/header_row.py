@@ -63,6 +63,9 @@ def find_header(records: Sequence[Record], known_headers: Callable[[str], bool] 
             passed_data = True
     line, cells, _ = records[best.position]
     if best.values and not best.known and _is_like_next(records, best.position):
+        above = records[best.position - 1][1] if best.position else ()
+        if len(above) == len(cells) and known_count(above, known_headers):
+            return best.position - 1  # A header that names only a few of its columns.
         raise TableError(
             f"Line {line} holds values ({listed([cell for cell in cells if cell], 4)}) where the names of "
             "the columns should be. Add a header row above it."
@@ -75,7 +78,7 @@ def _wide_rows(records: Sequence[Record], known_headers: Callable[[str], bool] |
     fills = [sum(map(bool, cells)) for _, cells, _ in records]
     # The median by cells, not by rows, so that a long and narrow preamble does not set it.
     usual = median_high([fill for fill in fills for _ in range(min(fill, 20))])
-    rows = []
+    rows: list[_Candidate] = []
     for position, (line, cells, _) in enumerate(records):
         if len(rows) > 60:
             break

@@ -1,9 +1,10 @@
 """The one way in: from the bytes of a file to its table."""
 
+import re
 from collections.abc import Callable
 
 from .decoding import choose_encoding, refuse_other_formats, text_blocks
-from .delimited import clean_lines
+from .delimited import clean_lines, delimited_records
 from .errors import AmbiguityError, TableError, quoted
 from .header_row import SAMPLE_ROWS
 from .layout import build_table
@@ -33,10 +34,12 @@ def read_table(
                 f"The file is larger than the limit of {MAX_BYTES // 10**6} MB. Export it in parts."
             )
         if is_workbook(data):
-            return read_workbook(data, sheet or None, known_headers)
-        if is_markup(data):
-            return read_markup(data, sheet or None, encoding, known_headers)
-        return _read_text(data, encoding, known_headers)
+            table = read_workbook(data, sheet or None, known_headers)
+        elif is_markup(data):
+            table = read_markup(data, sheet or None, encoding, known_headers)
+        else:
+            table = _read_text(data, encoding, known_headers)
+        return _split_single_column(table, known_headers)
     except TableError as error:
         if not name or isinstance(error, AmbiguityError):
             raise
@@ -55,3 +58,24 @@ def _read_text(data: bytes, encoding: str | None, known_headers: Callable[[str],
     table = build_table(records, known_headers, separator)
     table.notes[:0] = notes
     return table
+
+
+def _split_single_column(table: Table, known_headers: Callable[[str], bool] | None) -> Table:
+    """A spreadsheet of another locale opens a CSV with each line in one cell, and saves it that way."""
+    if len(table.headers) > 1 or not table.rows:
+        return table
+    names = re.sub(r"\([^()]*\)", "", table.headers[0])
+    mark = max(";\t,", key=names.count)
+    count = names.count(mark)
+    if count == 0 or (count == 1 and ", " in names):
+        return table
+    if any(row.fault or "\n" in row.cells[0] for row in table.rows):
+        return table
+    if 10 * sum(row.cells[0].count(mark) >= count for row in table.rows) < 9 * len(table.rows):
+        return table
+    lines = {table.header_line: table.headers[0]} | {row.line: row.cells[0] for row in table.rows}
+    text = (lines.get(line, "") for line in range(1, table.rows[-1].line + 1))
+    split = build_table(delimited_records(text, mark, count + 1), known_headers, mark)
+    split.sheet, split.sheets = table.sheet, table.sheets
+    split.notes[:0] = [*table.notes, "Each row was stored in one cell and was split into its columns."]
+    return split

@@ -83,7 +83,8 @@ def _score(sample: Sequence[str], mark: str, known_headers: Callable[[str], bool
         if mark in ": ":
             # Both abound in one column of prose, so the rows must hold values.
             steady = steady and all(any(map(is_value, cells)) for cells in body[1:])
-            steady = steady and (mark == ":" or '"' in "".join(sample) or _are_numbers(body[1:]))
+            is_named = known_headers is not None and all(map(known_headers, body[0]))
+            steady = steady and (mark == ":" or is_named or '"' in "".join(sample) or _are_numbers(body[1:]))
         return count if steady else 0
     if mark == "," and _is_one_column(sample):
         return 0

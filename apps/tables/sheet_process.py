@@ -4,7 +4,8 @@ The parser holds a sheet as one rectangle and aborts its process when that does 
 or one far-away cell does this, so it must not run inside the web server or a worker.
 
 Pickles go both ways. In: (bytes, wanted sheet, limits). Out: ("sheets", [(name, hidden, first rows)]).
-In: a name. Out: ("rows", first row number, rows) until ("end",). Any answer may be ("refused", cause, ...).
+In: a name. Out: ("rows", first column, numbered rows) until ("end",).
+Any answer may be ("refused", cause, ...).
 """
 
 import contextlib
@@ -44,21 +45,22 @@ def _serve() -> None:
             sheet = loaded[meta.name] = book.get_sheet_by_name(meta.name)
             if sheet.end and sheet.height * (sheet.end[1] + 1) > most_cells:
                 return _send("refused", "size", meta.name, sheet.end)
-            rows = list(islice((row for row in _rows(sheet) if any(c != "" for c in row)), preview_rows))
+            rows = [row for _, row in islice(_rows(sheet), preview_rows)]
         previews.append((meta.name, meta.visible != SheetVisibleEnum.Visible, rows))
     _send("sheets", previews)
 
     sheet = loaded[pickle.load(sys.stdin.buffer)]
     loaded.clear()
     source = _rows(sheet)
-    while batch := list(islice(source, 2000)):
+    while batch := list(islice(source, 1000)):
         _send("rows", sheet.start[1] if sheet.start else 0, batch)
     return _send("end")
 
 
 def _rows(sheet: Any) -> Any:
-    """From the sheet's first row, but from its first used column."""
-    return sheet.iter_rows() if sheet.end else iter(())
+    """Numbered rows that are not blank. The parser starts at row 1, but at the first used column."""
+    rows = enumerate(sheet.iter_rows() if sheet.end else (), 1)
+    return ((line, row) for line, row in rows if row.count("") < len(row))
 
 
 if __name__ == "__main__":

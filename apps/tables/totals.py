@@ -17,7 +17,7 @@ _LABEL = re.compile(rf"(?:{_WORDS}) ?[:.]?(?: ?\(?\d[^()]{{0,20}}\)?)?|\*{{1,4}}
 _STATISTICS = "average|mean|count|min|max|median"
 _PHRASE = re.compile(rf"(?:{_WORDS}|\*+)[ :].*|.* (?:total|ergebnis):?|(?:{_STATISTICS}):?", re.IGNORECASE)
 MAY_BE_TOTAL = re.compile(rf"\A(?:{_WORDS}|{_STATISTICS}|\*|.* (?:total|ergebnis):?\Z)", re.IGNORECASE)
-_UNIT = re.compile(r"[A-Z]{3}|[$€£h-]|\*+")
+_UNIT = re.compile(r"[A-Z]{3}|[$€£h-]|\*+|\d+ (?:orders|rows|records|items|entries)")
 
 
 def is_labelled_total(cells: Sequence[str], above: Sequence[Row]) -> bool:
@@ -42,7 +42,7 @@ def is_sum_of_rows(rows: Sequence[Row]) -> bool:
     """Whether the last row has no label and holds only the sums of the columns above it."""
     last = rows[-1].cells
     filled = [index for index, cell in enumerate(last) if cell and not _UNIT.fullmatch(cell)]
-    if len(rows) < 3 or not 0 < len(filled) < len(last) or not all(readings(last[at]) for at in filled):
+    if len(rows) < 4 or not 0 < len(filled) < len(last) or not all(readings(last[at]) for at in filled):
         return False
     above = [row for row in rows[:-1] if row.fault is None]
     if not any(not cell and all(row.cells[at] for row in above) for at, cell in enumerate(last)):
@@ -60,4 +60,4 @@ def _adds_up(table: Table, index: int, total: str) -> bool:
     except TableError:
         read = number_reader(table, index, decimal_mark=".")
     found = sum((read(cell) or 0 for cell in table.column(index)), Decimal(0))
-    return any(abs(found - value) < Decimal("0.011") for value in readings(total).values())
+    return bool(found) and any(abs(found - value) < Decimal("0.011") for value in readings(total).values())

@@ -9,16 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from .cells import cell_text
-from .errors import TableError, quoted
+from .errors import TableError
 from .layout import build_table
 from .limits import MAX_SHEET_CELLS
-from .packages import check_package, error_cells
+from .packages import checked_package, error_cells, too_large
 from .sheet_choice import PREVIEW_ROWS, Preview, choose_sheet, record_choice
 from .table import Record, Table
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_TOO_LARGE = f"A sheet may span {MAX_SHEET_CELLS:,} cells; delete stray cells far from the table."
+_TOO_LARGE = "If it is large, delete stray cells far from the table or save it as CSV."
 _ENCRYPTED = "The workbook is encrypted. Open it with its password and save a copy without one."
 
 
@@ -28,7 +28,7 @@ def is_workbook(data: bytes) -> bool:
 
 def read_workbook(data: bytes, sheet: str | None, known_headers: Callable[[str], bool] | None) -> Table:
     if not data.startswith(_COMPOUND_FILE):
-        check_package(data)
+        data = checked_package(data, sheet)
     elif "EncryptedPackage".encode("utf-16-le") in data:
         raise TableError(_ENCRYPTED)
     with _parser() as ask:
@@ -78,27 +78,33 @@ def _parser() -> Iterator[Callable[[Any], Any]]:
 
 def _refusal(cause: str, name: str = "", end: tuple[int, int] = (0, 0)) -> TableError:
     if cause == "size":
-        return TableError(
-            f"The sheet {quoted(name)} reaches row {end[0] + 1:,} and column {end[1] + 1:,}. {_TOO_LARGE}"
-        )
+        return too_large(name, end[0] + 1, end[1] + 1)
     if cause == "PasswordError":
         return TableError(_ENCRYPTED)
     return TableError(
-        "The file is a damaged or oversized workbook, or another kind of Office document. "
-        f"Save the table again as XLSX or CSV. {_TOO_LARGE}"
+        f"The workbook is damaged, too large, or another kind of Office document. Save it again. {_TOO_LARGE}"
     )
 
 
 def _records(ask: Callable[[Any], Any], name: str, errors: dict[int, dict[int, str]]) -> Iterator[Record]:
-    line = 0
+    waiting = sorted(errors, reverse=True)
     answer = ask(name)
+    first_column = width = 0
     while answer[0] == "rows":
         _, first_column, batch = answer
-        for row in batch:
-            line += 1
-            cells = list(map(cell_text, row))
-            for column, error in errors.get(line, {}).items():
-                if 0 <= column - first_column < len(cells):
-                    cells[column - first_column] = error
-            yield line, cells, None
+        for line, row in batch:
+            width = len(row)
+            # To the parser, a row of nothing but errors is blank.
+            while waiting and waiting[-1] < line:
+                yield _with_errors(waiting.pop(), [""] * width, first_column, errors)
+            if waiting and waiting[-1] == line:
+                yield _with_errors(waiting.pop(), list(map(cell_text, row)), first_column, errors)
+            else:
+                yield line, list(map(cell_text, row)), None
         answer = ask(None)
+    while waiting and width:
+        yield _with_errors(waiting.pop(), [""] * width, first_column, errors)
+
+
+def _with_errors(line: int, cells: list[str], first_column: int, errors: dict[int, dict[int, str]]) -> Record:
+    return line, [errors[line].get(column, cell) for column, cell in enumerate(cells, first_column)], None

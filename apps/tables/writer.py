@@ -18,7 +18,6 @@ Cell = str | int | float | Decimal | bool | date | datetime | None
 
 _SHEET_ROWS = 1_048_576
 _SHEET_COLUMNS = 16_384
-_FORMULA_START = re.compile(r"[\t\r]|\s*[=+\-@]")
 
 
 def write_csv(headers: Sequence[str], rows: Iterable[Sequence[Cell]], *, bom: bool = True) -> bytes:
@@ -41,10 +40,8 @@ def write_csv(headers: Sequence[str], rows: Iterable[Sequence[Cell]], *, bom: bo
 def _csv_text(cell: Cell) -> str:
     if not isinstance(cell, str):
         return _as_text(cell)
-    text = visible(cell)
-    if _FORMULA_START.match(text) or is_marked(text.strip()):
-        return "'" + text.strip()
-    return text
+    text = visible(cell).strip()  # Also removes a tab or CR that hides a formula's first sign.
+    return "'" + text if text.startswith(tuple("=+-@")) or is_marked(text) else text
 
 
 def _as_text(cell: Any) -> str:
@@ -68,7 +65,7 @@ def write_xlsx(sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Cell]
     out = io.BytesIO()
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        styles = {
+        styles: dict[type, Any] = {
             date: book.add_format({"num_format": "yyyy-mm-dd"}),
             datetime: book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"}),
         }

@@ -64,9 +64,7 @@ def check_column(table, index):
 
 
 @QUICK
-@given(
-    st.binary(max_size=200), st.sampled_from([None, "utf-16", "utf-7", "unicode_escape", "idna", "shift_jis"])
-)
+@given(st.binary(max_size=200), st.sampled_from([None, "utf-16", "utf-7", "utf-32", "idna", "shift_jis"]))
 def test_any_bytes(data, encoding):
     check_file(data, encoding=encoding)
 

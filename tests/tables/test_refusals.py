@@ -34,6 +34,7 @@ REFUSED = {
     "sign-in page": (b"<!DOCTYPE html><html><body>Sign in</body></html>", "no table"),
     "cut page": (b"<table><tr><td>age<tr><td>12", "cut off"),
     "far cell": (xlsx(Sheet={"A1": "age", "XFD1048576": 1}), "stray cells"),
+    "lone cell": (xlsx(Sheet={"A1": "age", "Z900000": 1}), "row 900,000 and column 26"),
     "repeated cells": (ods(REPEATED), "stray cells"),
     "rows": (b"age\n" + b"1\n" * (MAX_ROWS + 1000), "2,500,000"),
     "columns": (b"Title\n" + b"a," * MAX_COLUMNS + b"a\n" + b"1," * MAX_COLUMNS + b"1\n", "1,000 columns"),

@@ -270,3 +270,14 @@ def test_spaces_between_thousands_do_not_separate_columns():
 
 def test_joined_lines_are_noted():
     assert "from line 2" in read('id,text\n1,"a\nb"\n').notes[0]
+
+
+@pytest.mark.parametrize("separator", ",;")
+def test_rows_saved_whole_in_one_cell_are_split(separator):
+    table = read("".join(f'"{line}"\n' for line in as_text(separator).splitlines()))
+    assert is_the_sample(table)
+    assert [row.line for row in table.rows] == [2, 3, 4]
+
+
+def test_known_headers_tell_that_spaces_separate():
+    assert cells(read("age failed\n12 F\n13 S\n", known_headers=is_known)) == [("12", "F"), ("13", "S")]

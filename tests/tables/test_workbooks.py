@@ -126,3 +126,19 @@ def test_excel_2003_xml_is_read():
     )
     assert (table.sheet, table.rows[0].line, cells(table)) == ("Orders", 4, [("2024-01-02", "", "1.234")])
     assert number_reader(table, 2)(table.rows[0].cells[2]) == Decimal("1.234")
+
+
+def test_a_row_of_nothing_but_errors_is_kept():
+    table = read_table(xlsx(Sheet=[["age"], [1], ["#REF!"], [2], ["#N/A"]]))
+    assert table.column(0) == ["1", "#REF!", "2", "#N/A"]
+
+
+def test_an_error_in_ods_keeps_its_text():
+    cell = '<table:table-row><table:table-cell office:value-type="string"{}><text:p>{}</text:p>'
+    end = "</table:table-cell></table:table-row>"
+    error = cell.format(' office:string-value="" calcext:value-type="error"', "#DIV/0!")
+    assert read_table(ods(cell.format("", "age") + end + error + end)).column(0) == ["#DIV/0!"]
+
+
+def test_formatting_far_from_the_table_does_no_harm():
+    assert cells(read_table(xlsx(Sheet={"A1": "age", "A2": 1, "XFD1048576": ""}))) == [("1",)]

@@ -14,7 +14,7 @@ from apps.tables.cells import tidy
 
 from .samples import cells, faults
 
-FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "\r=1", " =1", "\x00=1", '="007"', "{=1+1}"]
+FORMULAS = ["=1+1", "+1", "-1", "@SUM(A1)", "\t=1", "\t", "\ta", "\r=1", " =1", "\x00=1", '="007"', "{=1+1}"]
 TEXTS = [
     *FORMULAS,
     "'=1",
