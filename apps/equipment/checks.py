@@ -54,11 +54,11 @@ def asset_errors(values: Mapping[str, Any], *, today: date) -> Errors:
     if values["criticality"]:
         errors |= _choice_errors("criticality", values["criticality"], Criticality.values)
     for field in DATES:
-        # An end in the future would credit the parts with time that they have not yet survived.
-        last = _LAST_DAY if field == "in_service_on" else today
+        # Records that end in the future would credit the parts with time that they have not yet survived.
+        last = today if field.startswith("observed") else _LAST_DAY
         if (day := values[field]) is None or _FIRST_DAY <= day <= last:
             continue
-        if _FIRST_DAY <= day and last == today:
+        if day > last == today:
             errors[field] = _("%(day)s is in the future. Leave this blank until then.") % {"day": day}
         else:
             message = _("%(day)s is not between %(first)s and %(last)s.")
@@ -103,7 +103,7 @@ def task_errors(*, interval: float | None, clock: str, basis: str) -> Errors:
 
 def plain(number: float | Decimal) -> str:
     """A stated number with all its digits and no more: 90.0 gives 90."""
-    return f"{float(number):.15g}"
+    return f"{Decimal(number) if isinstance(number, int) else float(number):.15g}"
 
 
 def _choice_errors(field: str, value: str, allowed: list[str]) -> Errors:

@@ -3,6 +3,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import PlantOwned
+from apps.runs.models import Run
 
 NAME_LENGTH = 200
 
@@ -121,3 +122,22 @@ class PMTask(PlantOwned):
 
     def __str__(self) -> str:
         return f"{self.component}: {self.interval} {self.clock}"
+
+
+class RegistryImport(PlantOwned):
+    """An uploaded list of assets or components. It is kept here, as a worker may be on another machine."""
+
+    class Kind(models.TextChoices):
+        ASSETS = "assets", _("Assets")
+        COMPONENTS = "components", _("Components")
+
+    kind = models.CharField(max_length=10, choices=Kind)
+    name = models.CharField(max_length=NAME_LENGTH)
+    content = models.BinaryField()
+    options = models.JSONField(default=dict)  # The user's answers; see imports.rows.Options.
+    run = models.OneToOneField(Run, models.SET_NULL, null=True, blank=True, related_name="registry_import")
+    set_aside = models.JSONField(default=list)  # [line, reason], once imported.
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.name

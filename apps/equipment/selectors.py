@@ -1,8 +1,9 @@
 from collections import defaultdict
 from collections.abc import Iterable
+from datetime import date
 from typing import Any, TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.db.models.expressions import RawSQL
 
 from apps.accounts.models import Plant
@@ -11,7 +12,6 @@ from apps.equipment.names import name_key, tidy
 
 K = TypeVar("K", bound=Keyed)
 _MOST_VARIABLES = 900  # SQLite limits the variables of one query.
-MISSING_COSTS = Q(cost_failure=None) | Q(cost_preventive=None)
 
 
 def by_key(rows: QuerySet[K], keys: Iterable[str]) -> dict[str, K]:
@@ -81,3 +81,21 @@ def search_assets(assets: QuerySet[Asset], text: str) -> QuerySet[Asset]:
 def search_components(components: QuerySet[Component], text: str) -> QuerySet[Component]:
     key = name_key(text)
     return components.filter(Q(key__contains=key) | Q(asset_class__key__contains=key))
+
+
+def with_status(assets: QuerySet[Asset], status: str, *, today: date) -> QuerySet[Asset]:
+    """Those that are "retired", or else those that are not yet."""
+    retired = Q(retired_on__lte=today)
+    return assets.filter(retired if status == "retired" else ~retired)
+
+
+def with_costs(components: QuerySet[Component], costs: str) -> QuerySet[Component]:
+    """Those with a cost "missing", or else those with both."""
+    missing = Q(cost_failure=None) | Q(cost_preventive=None)
+    return components.filter(missing if costs == "missing" else ~missing)
+
+
+def with_class_and_task(components: QuerySet[Component]) -> QuerySet[Component]:
+    """Loads each one's class, and `tasks_today`: a list of today's task, or an empty one."""
+    today = PMTask.objects.filter(asset=None, effective_to=None)
+    return components.select_related("asset_class").prefetch_related(Prefetch("tasks", today, "tasks_today"))

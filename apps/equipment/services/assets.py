@@ -140,7 +140,7 @@ def assign_class(
     With `carry`, assets that had no class bring along what was stated for their components.
     """
     lock_plant(plant)
-    asset_class = class_named(plant, name)
+    asset_class = class_named(plant, tidy(name))
     moving = assets.filter(plant=plant).exclude(asset_class=asset_class)
     rows = list(moving.values_list("pk", "number", "asset_class__name"))
     if not rows:

@@ -12,7 +12,7 @@ from apps.equipment import checks
 from apps.equipment.models import Asset, AssetClass, Component, PMTask
 from apps.equipment.names import name_key, tidy
 from apps.equipment.selectors import by_key, current_tasks
-from apps.equipment.services.rows import BATCH, delete_unless_held
+from apps.equipment.services.rows import BATCH, delete_unless_held, is_held
 
 _STATED = Q(tasks__isnull=False) | ~Q(**dict.fromkeys(checks.FIGURES))
 _TASK_FIELDS = ("interval", "clock", "basis", "skip_window", "limit", "effective_from")
@@ -57,6 +57,7 @@ def carry_figures(*, plant: Plant, user: User | None, classes: Collection[AssetC
         return 0
     tasks = current_tasks(plant)
     # Where the whole pool became one class, the rows themselves move, and what refers to them stays right.
+    # Not a row that holds records of its own, such as imported lifetimes: those were never of these assets.
     move = len(classes) == 1 and not Asset.objects.filter(plant=plant, asset_class=None).exists()
     gained = 0
     for asset_class in classes:
@@ -65,7 +66,7 @@ def carry_figures(*, plant: Plant, user: User | None, classes: Collection[AssetC
         for source in sources:
             stated = source.pk in tasks or any(getattr(source, name) is not None for name in checks.FIGURES)
             target = own.get(source.key)
-            if move and target is None:
+            if move and target is None and not is_held(source):
                 Component.objects.filter(pk=source.pk).update(asset_class=asset_class)
             elif stated:
                 new = Component(plant=plant, asset_class=asset_class, key=source.key, name=source.name)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from django.core.exceptions import ValidationError
-from django.db.models import Model, ProtectedError, RestrictedError
+from django.db.models import PROTECT, RESTRICT, Model, ProtectedError, RestrictedError
 from django.utils.translation import gettext as _
 
 T = TypeVar("T")
@@ -15,6 +15,11 @@ BATCH = 500  # Stays under SQLite's limit on the variables of one query.
 def batches(items: Sequence[T]) -> Iterator[Sequence[T]]:
     for start in range(0, len(items), BATCH):
         yield items[start : start + BATCH]
+
+
+def is_held(row: Model) -> bool:
+    links = [link for link in row._meta.related_objects if link.on_delete in (PROTECT, RESTRICT)]
+    return any(link.field.model._base_manager.filter(**{link.field.name: row}).exists() for link in links)
 
 
 def delete_unless_held(row: Model, *, advice: str = "") -> None:
