@@ -4,6 +4,7 @@ from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
+from django.utils.text import Truncator
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import PlantOwned
@@ -48,7 +49,7 @@ class Import(PlantOwned):
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT)
     checksum = models.CharField(max_length=64, blank=True)
     headers = models.JSONField(default=list)
-    mapping = models.JSONField(default=dict)  # What the user chose; see `mapping.Mapping`.
+    mapping = models.JSONField(default=dict)  # What the user chose; see `mapping.ImportMapping`.
     survey = models.JSONField(default=dict, encoder=DjangoJSONEncoder)  # The last reading of a draft.
     summary = models.JSONField(default=dict, encoder=DjangoJSONEncoder)
     error = models.TextField(blank=True)
@@ -112,9 +113,9 @@ class Order(PlantOwned):
             models.Index(fields=["plant", "asset", "date"], condition=Q(current=True), name="order_by_asset"),
         ]
         constraints = [
-            models.UniqueConstraint(fields=["key", "digest", "plant"], name="one_row_per_version"),
+            models.UniqueConstraint(fields=["plant", "key", "digest"], name="one_row_per_version"),
             models.UniqueConstraint(
-                fields=["key", "plant"], condition=Q(current=True), name="one_current_version"
+                fields=["plant", "key"], condition=Q(current=True), name="one_current_version"
             ),
             models.CheckConstraint(
                 condition=Q(current=False) | Q(asset__isnull=False), name="current_order_has_an_asset"
@@ -149,6 +150,10 @@ class SetAsideRow(models.Model):
     def __str__(self) -> str:
         return f"{self.source}, line {self.line}"
 
+    @property
+    def excerpt(self) -> str:
+        return Truncator(" | ".join(self.cells)).chars(200)
+
 
 class ReadyLife(PlantOwned):
     """One row of a table of lifetimes. Where imports overlap, one of the rows with a key is current."""
@@ -161,6 +166,8 @@ class ReadyLife(PlantOwned):
     component = models.ForeignKey(  # Set on every current life.
         Component, models.RESTRICT, null=True, blank=True, related_name="ready_lives"
     )
+    asset_number = models.TextField(blank=True, default="")  # As received; it need not be in the registry.
+    mode = models.TextField(blank=True, default="")
     clock = models.CharField(max_length=10, choices=Clock)
     entry = models.FloatField(default=0)
     age = models.FloatField()
@@ -169,10 +176,11 @@ class ReadyLife(PlantOwned):
     current = models.BooleanField(default=False)
 
     class Meta:
-        indexes = [models.Index(fields=["key", "plant"], name="ready_life_by_key")]
+        verbose_name_plural = _("imported lifetimes")
+        indexes = [models.Index(fields=["plant", "key"], name="ready_life_by_key")]
         constraints = [
             models.UniqueConstraint(
-                fields=["key", "plant"], condition=Q(current=True), name="one_current_life"
+                fields=["plant", "key"], condition=Q(current=True), name="one_current_life"
             )
         ]
 

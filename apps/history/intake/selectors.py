@@ -5,7 +5,7 @@ from datetime import datetime, time
 from django.db.models import QuerySet
 
 from apps.accounts.models import Plant
-from apps.history.intake.models import Order, ReadyLife, TypeWord
+from apps.history.intake.models import Import, Order, OrderRow, ReadyLife, TypeWord
 from apps.records.order import Order as PipelineOrder
 
 _TEXTS = ("key", "number", "type_word", "component", "position", "mode", "text", "status")
@@ -42,3 +42,16 @@ def pipeline_orders(plant: Plant) -> dict[int, PipelineOrder]:
 def stated_renewals(plant: Plant) -> dict[str, bool]:
     """By order key, whether the part was replaced, where whoever entered the order said so."""
     return dict(current_orders(plant).filter(renewed__isnull=False).values_list("key", "renewed"))
+
+
+def received_rows(plant: Plant) -> QuerySet[OrderRow]:
+    """The rows of imports that finished, undone ones too. An order with none has never been visible."""
+    states = (Import.State.DONE, Import.State.UNDONE)
+    return OrderRow.objects.filter(source__plant=plant, source__state__in=states)
+
+
+def earlier_imports(source: Import) -> QuerySet[Import]:
+    """The other imports of the very same file that stand or are under way."""
+    states = (Import.State.RUNNING, Import.State.DONE)
+    same = Import.objects.filter(plant=source.plant_id, checksum=source.checksum, state__in=states)
+    return same.exclude(pk=source.pk).defer("survey")

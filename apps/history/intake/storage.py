@@ -1,0 +1,137 @@
+"""Writes an import's rows hidden, makes them visible in one step, and takes them back.
+
+Imports share the row of a version, so every step here runs in a transaction that holds the plant's lock:
+else one import's clean-up could delete the row that another is about to link to.
+"""
+
+from collections.abc import Sequence
+from datetime import time
+from decimal import Decimal
+from hashlib import blake2b
+
+from django.db import connection, transaction
+from django.db.models import Exists, OuterRef, QuerySet, Subquery
+
+from apps.accounts.services import lock_plant
+from apps.equipment.models import Asset
+from apps.equipment.names import name_key
+from apps.equipment.services import ensure_components
+from apps.history.intake.models import Import, Order, OrderRow, ReadyLife, SetAsideRow
+from apps.records import Order as PipelineOrder
+
+BATCH = 900  # Stays under the oldest SQLite's limit on the variables of one query.
+_TEXTS = ("type_word", "component", "position", "mode", "text", "status")
+_COST_STEP = Decimal("0.0001")
+
+
+def version_of(order: PipelineOrder, *, plant_id: int, renewed: bool | None = None) -> Order:
+    """The unsaved row of an order. Its digest leaves out what only the spelling of a key can change."""
+    texts = {name: getattr(order, name) for name in _TEXTS}
+    cost = None if order.cost is None else order.cost.quantize(_COST_STEP) + 0
+    asset_key = name_key(order.asset)
+    values = (asset_key, order.date.isoformat(), str(cost), str(order.repeat), str(renewed), *texts.values())
+    return Order(
+        plant_id=plant_id,
+        key=order.key,
+        digest=blake2b("\0".join(values).encode(), digest_size=16).hexdigest(),
+        number=order.number,
+        asset_number=order.asset,
+        asset_key=asset_key,
+        date=order.date.date(),
+        time=None if order.date.time() == time() else order.date.time(),
+        cost=cost,
+        renewed=renewed,
+        repeat=order.repeat,
+        **texts,
+    )
+
+
+def stage_orders(source: Import, orders: Sequence[PipelineOrder], versions: Sequence[Order]) -> None:
+    """Link at most BATCH orders to their import, adding hidden the versions that the plant lacks."""
+    stored = Order.objects.filter(plant_id=source.plant_id, key__in=[version.key for version in versions])
+    ids = {(key, digest): pk for key, digest, pk in stored.values_list("key", "digest", "pk")}
+    new = Order.objects.bulk_create([v for v in versions if (v.key, v.digest) not in ids])
+    ids.update({(version.key, version.digest): version.pk for version in new})
+    OrderRow.objects.bulk_create(
+        OrderRow(source_id=source.pk, order_id=ids[v.key, v.digest], line=order.line, cells=list(order.cells))
+        for order, v in zip(orders, versions, strict=True)
+    )
+
+
+def update_statistics() -> None:
+    """After many new rows, PostgreSQL would plan the last update for tables that it thinks are empty."""
+    if connection.vendor == "postgresql":
+        tables = ", ".join(model._meta.db_table for model in (Order, OrderRow, ReadyLife))
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE {tables}")
+
+
+def _held(source: Import) -> QuerySet[Order]:
+    return Order.objects.filter(pk__in=OrderRow.objects.filter(source=source).values("order_id"))
+
+
+def show_orders(source: Import) -> tuple[set[str], set[str]]:
+    """Make the import's versions the current ones. Returns the keys of the orders added, and changed."""
+    incoming = _held(source).filter(current=False)
+    replaced = Order.objects.filter(plant_id=source.plant_id, current=True, key__in=incoming.values("key"))
+    new, changed = (set(orders.values_list("key", flat=True)) for orders in (incoming, replaced))
+    if changed:
+        replaced.update(current=False)
+    asset = Asset.objects.filter(plant_id=source.plant_id, key=OuterRef("asset_key")).order_by()
+    incoming.update(current=True, asset=Subquery(asset.values("pk")))
+    return new - changed, changed
+
+
+def withdraw_orders(source: Import) -> tuple[int, int]:
+    """For an import that is no longer done. Returns how many orders are gone, and back at another version."""
+    holding = OrderRow.objects.filter(source__state=Import.State.DONE)
+    of_key = holding.filter(order__plant_id=source.plant_id, order__key=OuterRef("key"))
+    latest = Subquery(of_key.order_by("-source__sequence").values("order_id")[:1])
+    # With no asset, a version that nothing holds no longer keeps that asset from being deleted.
+    loose = _held(source).filter(~Exists(holding.filter(order=OuterRef("pk"))))
+    hidden = loose.filter(current=True).update(current=False, asset=None)
+    loose.filter(asset__isnull=False).update(asset=None)
+    hidden += _held(source).filter(current=True).exclude(pk=latest).update(current=False)
+    versions = Order.objects.filter(plant_id=source.plant_id, key__in=_held(source).values("key"))
+    restored = versions.filter(current=False, asset__isnull=False, pk=latest).update(current=True)
+    return hidden - restored, restored
+
+
+def show_lives(source: Import) -> int:
+    """Make current the import's lives that the plant lacks. Returns how many those are."""
+    names = set(source.lives.values_list("class_name", "component_name").distinct())
+    for (class_name, name), component in ensure_components(plant=source.plant, names=names).items():
+        source.lives.filter(class_name=class_name, component_name=name).update(component=component)
+    return _show_missing_lives(source)
+
+
+def withdraw_lives(source: Import) -> int:
+    """For an import that is no longer done. Returns how many rows are gone."""
+    hidden = source.lives.filter(current=True).count()
+    source.lives.update(current=False, component=None)
+    others = Import.objects.filter(plant=source.plant, kind=Import.Kind.LIVES, state=Import.State.DONE)
+    return hidden - sum(_show_missing_lives(other) for other in others.only("plant").order_by("sequence"))
+
+
+def _show_missing_lives(source: Import) -> int:
+    twin = ReadyLife.objects.filter(plant_id=source.plant_id, key=OuterRef("key"), current=True)
+    return source.lives.filter(~Exists(twin), current=False).update(current=True)
+
+
+def clear_hidden(source: Import) -> None:
+    """Delete what a running import has written, in transactions of its own. Safe to repeat."""
+    running = Import.objects.filter(pk=source.pk, run=source.run_id, state=Import.State.RUNNING)
+    for model in (OrderRow, ReadyLife, SetAsideRow):
+        while True:
+            with transaction.atomic():
+                lock_plant(source.plant)
+                ids = list(
+                    model.objects.filter(source=source).order_by().values_list("pk", flat=True)[:BATCH]
+                )
+                if not ids or not running.exists():
+                    break
+                orders = OrderRow.objects.filter(pk__in=ids if model is OrderRow else [])
+                order_ids = list(orders.values_list("order_id", flat=True))
+                model.objects.filter(pk__in=ids).delete()
+                # An undone import keeps its rows, so an order with none was never visible.
+                Order.objects.filter(pk__in=order_ids, rows=None).only("pk").delete()
