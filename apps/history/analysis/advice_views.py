@@ -113,7 +113,7 @@ def _grounds(plant: Plant, analysis: Analysis) -> list[dict[str, str]]:
                 count,
             )
         words = {"word": unknown["word"], "n": amount(count)}
-        found.append(ground(text % words, "history:type_words", _("Say what the types mean")))
+        found.append(ground(text % words, "history:types", _("Say what the types mean")))
     if summary["unmatched"]:
         text = _("No rule matches %(n)s of the %(all)s orders, which cost %(cost)s %(currency)s.") % {
             "n": amount(summary["unmatched"]),

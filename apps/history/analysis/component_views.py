@@ -5,7 +5,8 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Coalesce
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -25,6 +26,7 @@ from apps.history.analysis.selectors import current_assessments
 from apps.history.analysis.trials import lives_of, start_trial, trials
 from apps.records import ENDINGS
 from apps.web.downloads import table_download
+from apps.web.figures import amount
 from apps.web.lists import paginate
 
 _LIVES_PER_PAGE = 25
@@ -81,6 +83,7 @@ def component(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         )
         context |= {
             "others": others,
+            "cautions": [*result["warnings"], *_pooling(part, lives)],
             "decision": wording.decision(result, unit=context["unit"], has_costs=assessment.has_costs),
             "against_today": wording.against_today(result, task, clock=assessment.clock),
             "cost_form": cost_form,
@@ -91,6 +94,16 @@ def component(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
             **_failures_by_asset(plant, result["failures_by_asset"]),
         }
     return render(request, "history/analysis/component.html", context)
+
+
+def _pooling(part: Component, lives: QuerySet[Life]) -> list[str]:
+    if part.asset_class_id:
+        return []
+    assets = lives.filter(ready_life=None).order_by().values("asset").distinct().count()
+    text = _(
+        "These lives come from %(n)s assets that have no class, and are pooled as if the assets were alike."
+    )
+    return [text % {"n": amount(assets)}] if assets > 1 else []
 
 
 def _failures_by_asset(plant: Plant, failures: dict[str, int]) -> dict[str, Any]:
@@ -118,6 +131,7 @@ def _figures(
         "one_unit": one_unit,
         "rate_unit": rate_unit,
         "task": task,
+        "cautions": result["warnings"],
         "cost_chart": charts.cost_chart(result, unit=unit, rate_unit=rate_unit, today=today),
         "probability_chart": charts.probability_chart(
             result, unit=unit, origins=dict(_origins(plant, lives, rows, url))
@@ -170,10 +184,12 @@ def export_lives(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     assessment, _others = _assessments(request, part)
     if assessment is None:
         raise Http404
-    headers = ["group", assessment.clock, "failed", "entry", "count", "asset", "position", "ended"]
-    columns = ("lower", "upper", "entry", "count", "asset__number", "position", "ended")
+    headers = ["group", assessment.clock, "failed", "entry", "count", "asset", "mode", "position", "ended"]
+    lives = lives_of(assessment).annotate(
+        number=Coalesce("asset__number", "ready_life__asset_number", output_field=TextField())
+    )
+    columns = ("lower", "upper", "entry", "count", "number", "mode", "position", "ended")
     rows = [
-        [part.name, lower, upper is not None, *rest]
-        for lower, upper, *rest in lives_of(assessment).values_list(*columns)
+        [part.name, lower, upper is not None, *rest] for lower, upper, *rest in lives.values_list(*columns)
     ]
     return table_download(request, name=f"{plant.slug}-{part.name}-lives", headers=headers, rows=rows)

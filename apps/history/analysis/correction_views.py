@@ -42,7 +42,7 @@ def correct_order(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
             messages.success(request, _("The correction is saved."))
             return redirect(request.path)
         reading = replace(reading, correction_form=correction)
-    context = {"status": analysis_status(plant), "order": order, "reading": reading}
+    context = {"status": analysis_status(plant), "order": order, "orders": [order], "reading": reading}
     return render(request, "history/analysis/order_reading.html", context)
 
 

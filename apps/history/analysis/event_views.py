@@ -95,7 +95,8 @@ def order_event(request: PlantRequest, plant: Plant, pk: int, place: int) -> Htt
 
     context: dict[str, Any] = {"status": analysis_status(plant), "event": found, "order": order, "form": form}
     if found is None:
-        return render(request, "history/analysis/no_event.html", context | {"reading": order_reading(order)})
+        context |= {"orders": orders, "reading": order_reading(order)}
+        return render(request, "history/analysis/order_reading.html", context)
     lives = Life.objects.filter(Q(opened_by=found) | Q(closed_by=found)).select_related(
         "opened_by", "closed_by"
     )

@@ -1,6 +1,7 @@
 """Joins the lives from orders and from tables by component, and assesses each pool."""
 
 import logging
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps import records
 from apps.equipment.models import Component
+from apps.equipment.names import name_key
 from apps.history.analysis.models import Assessment
 from apps.history.analysis.sources import Sources, class_name
 from apps.history.intake.models import ReadyLife
@@ -42,6 +44,7 @@ def pools_of(
     for life in sources.ready:
         tables.setdefault((life.component_id, life.clock), []).append(life)
     registry = Component.objects.select_related("asset_class").in_bulk({pk for pk, _clock in tables})
+    spellings = {name_key(number): number for number in sources.assets}
     for (pk, clock), rows in tables.items():
         if component := registry.get(pk):
             lives = [
@@ -50,6 +53,8 @@ def pools_of(
                     failed=row.failed,
                     entry=row.entry,
                     count=row.count,
+                    asset=spellings.get(name_key(row.asset_number), row.asset_number),
+                    mode=row.mode,
                     ended="failure" if row.failed else "suspended",
                 )
                 for row in rows
@@ -71,7 +76,13 @@ def _joined(orders: records.Group, table: records.Group) -> records.Group:
         "Lives from work orders are pooled with imported lifetimes. "
         "If both tell of the same parts, these count twice: undo one of the imports."
     )
-    return replace(orders, lives=orders.lives + table.lives, notes=(*orders.notes, note))
+    failures = Counter(orders.failures_by_asset) + Counter(table.failures_by_asset)
+    return replace(
+        orders,
+        lives=orders.lives + table.lives,
+        failures_by_asset=dict(failures.most_common()),
+        notes=(note, *orders.notes),
+    )
 
 
 def assess(pool: Pool) -> Assessment:

@@ -124,7 +124,11 @@ def settings(request: PlantRequest, plant: Plant) -> HttpResponse:
         services.save_settings(plant=plant, user=request.user, **form.cleaned_data)
         messages.success(request, _("The settings are saved."))
         return redirect("history:advice", plant.slug)
-    return render(request, "history/analysis/settings.html", {"form": form, "stored": stored})
+    return render(
+        request,
+        "history/analysis/settings.html",
+        {"status": analysis_status(plant), "form": form, "stored": stored},
+    )
 
 
 @plant_view()
