@@ -286,7 +286,8 @@ def _curves(fits: "life.LifeFits", ages: list[float]) -> dict[str, Any]:
 
 def _solve(given: FitInput, progress: Progress) -> dict[str, Any]:
     progress(0.1, "Fitting the life laws")
-    return assess(**(dict(given) | {"unit": given.unit or UNNAMED_UNIT}), charts=True)
+    arguments: dict[str, Any] = dict(given, unit=given.unit or UNNAMED_UNIT)
+    return assess(**arguments, charts=True)
 
 
 KIND = Kind("fit", "Life fit", FitInput, FitResult, _solve)

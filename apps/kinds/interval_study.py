@@ -84,7 +84,9 @@ def study(given: IntervalInput) -> dict[str, Any]:
         "current": current,
         "gains_percent": _gains(chosen, current) if current else None,
         "cheapest": _beside(chosen, cheapest.cost_rate)
-        | {"age": cheapest.age, "saving": cheapest.saving, "age_range": cheapest.age_range},
+        | {"age": cheapest.age, "saving": cheapest.saving, "age_range": cheapest.age_range}
+        # A cost that falls all the way to age 0 is no baseline for a percentage.
+        | ({"extra_cost_percent": None} if cheapest.shorter_is_cheaper else {}),
         "run_to_failure": _beside(chosen, cheapest.run_to_failure_cost_rate)
         | {
             "downtime_share": policy.run_to_failure_downtime_share() if timed else None,
@@ -254,20 +256,15 @@ class _Findings:
             yield f"This normal law has {share} of its lives below age 0. They are cut off, raising the mean."
 
     def _dropped_downtime(self) -> str:
-        unknown = "The stoppages are unknown"
-        if self.given.time_failure is not None:
-            unknown = (
-                "The stoppage of a planned replacement is unknown, and that of a failure is no use alone"
-            )
-        elif self.given.time_preventive is not None:
-            unknown = (
-                "The stoppage of a failure is unknown, and that of a planned replacement is no use alone"
-            )
-        return f"{unknown}, so downtime is left out. Reliability and cost share all the weight."
+        unknown = "The stoppages are unknown, so downtime is left out."
+        if self.given.time_failure is not None or self.given.time_preventive is not None:
+            which = "a failure" if self.given.time_failure is None else "a planned replacement"
+            unknown = f"The stoppage of {which} is unknown, so both stoppages and downtime are left out."
+        return f"{unknown} Reliability and cost share all the weight."
 
     def _about_evidence(self, evidence: Evidence) -> Iterator[str]:
         if evidence.failures is not None and evidence.failures < ENOUGH_FAILURES:
-            yield f"The life law rests on only {counted(evidence.failures, 'failure')}, so every figure is rough."
+            yield f"The life law rests on only {counted(evidence.failures, 'failure')}, so it is rough."
         if evidence.oldest_age is None:
             return
         oldest = f"beyond the oldest life observed, {self._age(evidence.oldest_age, 4)}"
@@ -283,7 +280,7 @@ class _Findings:
             return
         if self.best in (first, last):
             end = "shortest" if self.best == first else "longest"
-            yield f"The best interval is the {end} candidate, at the end of the grid. A wider grid may move it."
+            yield f"The best interval is the {end} candidate, at the grid's end. A wider grid may move it."
         age = self.cheapest.age
         if age and self.cheapest.saving >= WORTHWHILE_SAVING and not first <= age <= last:
             yield f"The cheapest age, {self._age(age, 3)}, lies outside the grid of candidates."

@@ -19,6 +19,8 @@ Verdict = Literal["replace", "run-to-failure", "cannot-tell"]
 
 _RATIOS = (2.0, 5.0, 10.0)
 _CLEARLY_BETTER_AIC = 4.0
+# Below this, likelihood-ratio bounds hold the true shape clearly less often than 95% of the time.
+_FIRM_FAILURES = 10
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ class _Case:
         self.costs = None
         if cost_failure is not None and cost_preventive is not None:
             self.costs = cost_failure, cost_preventive
-        self.missing_cost = "the costs of a failure and of a planned replacement"
+        self.missing_cost = "the costs of a failure and a planned replacement"
         if cost_failure is not None:
             self.missing_cost = "the cost of a planned replacement"
         elif cost_preventive is not None:
@@ -98,7 +100,8 @@ class _Case:
         self.low, self.high = fits.weibull_bounds.shape if fits.weibull_bounds else (None, None)
         self.cheapest = self._cheapest(self.life) if self.life else None
         self.break_even = break_even_ratio(life=self.life) if self.life else None
-        self.counts = f"{counted(fits.failures, 'failure')} and {counted(fits.suspensions, 'suspension')}"
+        suspended = counted(fits.suspensions, "suspension") if fits.suspensions else "no suspensions"
+        self.counts = f"{counted(fits.failures, 'failure')} and {suspended}"
 
     def _policy(self, life: Life) -> AgeReplacement | None:
         if self.costs is None:
@@ -204,18 +207,17 @@ class _Case:
     def _why_replace(self, best: Cheapest, age: float) -> str:
         near = ""
         if best.age_range and best.age_range[1]:
-            near = (
-                f", and {figure(best.age_range[0])} to {self._age(best.age_range[1])} costs within 5% of that"
-            )
+            span = f"{figure(best.age_range[0])} to {self._age(best.age_range[1])}"
+            near = f", and any age from {span} costs within 5% of that"
         return (
-            f"{self.counts} show wear-out ({self._shape()}). Replacing at {self._age(age)} costs "
-            f"{percent(best.saving)} less than running to failure{near}{self._beyond(age)}."
+            f"{self.counts} show wear-out ({self._shape()}). Replacing at {self._age(age)}"
+            f"{self._beyond(age)} costs {percent(best.saving)} less than running to failure{near}."
         )
 
     def _beyond(self, age: float) -> str:
         if not self.is_beyond_data(age):
             return ""
-        return f"; that age is beyond the oldest life observed, {self._age(self.fits.oldest_age or 0)}"
+        return f" (beyond the oldest life observed, {self._age(self.fits.oldest_age or 0)})"
 
     def _what_the_data_show(self) -> str:
         if self._contradicts_fixed_shape():
@@ -239,8 +241,8 @@ class _Case:
             if self.break_even:
                 ratio = figure(self.break_even)
                 pays = f"replacing pays once a failure costs {ratio} times a planned replacement"
-            also = "" if self._shows_wear_out() else " and more failures"
-            return f"It takes {self.missing_cost}{also} to decide; {estimate}, {pays}."
+            also = "" if self._shows_wear_out() else "more failures, and "
+            return f"Deciding takes {also}{self.missing_cost}; {estimate}, {pays}."
         if best.shorter_is_cheaper:
             return (
                 "With planned replacement costing next to nothing, ever shorter intervals look cheaper; "
@@ -248,8 +250,8 @@ class _Case:
             )
         if best.age and best.saving >= WORTHWHILE_SAVING:
             return (
-                f"Replacing at {self._age(best.age)} would save {percent(best.saving)} {estimate}, "
-                f"but that is unproven{self._beyond(best.age)}; {more}."
+                f"Replacing at {self._age(best.age)}{self._beyond(best.age)} would save "
+                f"{percent(best.saving)} {estimate}, but that is unproven: {more}."
             )
         saves = f"only {percent(best.saving)}" if best.saving >= 0.001 else "nothing"
         most = self._cheapest(Weibull(shape=self.high, scale=1.0)) if self.high else None
@@ -262,6 +264,11 @@ class _Case:
             return [f"No Weibull estimate exists: {self.fits.no_estimate}."]
         if self.fits.failures < ENOUGH_FAILURES:
             found.append(f"The fits rest on only {counted(self.fits.failures, 'failure')}, and are rough.")
+        elif verdict == "replace" and self.fits.failures < _FIRM_FAILURES:
+            found.append(
+                f"With only {self.fits.failures} failures the bounds are a little too narrow, and chance "
+                "can look like wear-out. Check that the failures share a cause that wears."
+            )
         if self.fits.fixed_shape is not None:
             found.append(
                 f"The Weibull shape of {figure(self.life.shape)} is an assumption"

@@ -228,8 +228,17 @@ class Normal(Life):
         """The mass that the uncut law has below age 0."""
         return float(special.ndtr(-self.mean / self.sd))
 
+    @property
+    def _close_to_zero(self) -> float:
+        """Below this age, the density is all but constant."""
+        return 1e-7 * self.sd / (1 + self.mean / self.sd)
+
     def log_survival(self, age: ArrayLike) -> Floats:
-        return special.log_ndtr((self.mean - _floats(age)) / self.sd) - special.log_ndtr(self.mean / self.sd)
+        ages, at_zero = _floats(age), self.mean / self.sd
+        exact = special.log_ndtr((self.mean - ages) / self.sd) - special.log_ndtr(at_zero)
+        # Close to age 0 that difference cancels, and the midpoint rule is the more exact.
+        young = np.minimum(ages, self._close_to_zero)
+        return np.where(ages < self._close_to_zero, np.log1p(-young * self.density(young / 2)), exact)
 
     @_tails
     def log_density(self, age: ArrayLike) -> Floats:
@@ -237,8 +246,10 @@ class Normal(Life):
         return -score * score / 2 - math.log(self.sd * (1 - self.share_cut_off)) - LOG_ROOT_TWO_PI
 
     def quantile(self, probability: ArrayLike) -> Floats:
-        cut = self.share_cut_off
-        return np.maximum(self.mean + self.sd * special.ndtri(cut + _floats(probability) * (1 - cut)), 0)
+        share, cut = _floats(probability), self.share_cut_off
+        exact = np.maximum(self.mean + self.sd * special.ndtri(cut + share * (1 - cut)), 0)
+        young = share / max(float(self.density(0)), 1e-300)
+        return np.where(young < self._close_to_zero, young, exact)
 
     def partial_mean(self, age: ArrayLike) -> Floats:
         spread = self.sd**2 * (self.density(0) - self.density(age))

@@ -29,7 +29,7 @@ _LARGEST_RATIO = 1e6
 @dataclass(frozen=True)
 class Cheapest:
     age: float | None  # None when no age beats running to failure, or when `shorter_is_cheaper`.
-    cost_rate: float  # At that age; else the limit that the cost approaches.
+    cost_rate: float  # The lowest found: at that age, at the youngest searched, or of running to failure.
     run_to_failure_cost_rate: float
     saving: float  # As a share of the cost of running to failure.
     age_range: tuple[float, float | None] | None  # Ages within 5% of the cheapest cost. None: no upper end.
@@ -93,7 +93,10 @@ class AgeReplacement:
         age = float(ages[index])
         low, high = float(ages[max(index - 1, 0)]), float(ages[min(index + 1, len(ages) - 1)])
         if self._cost_trend(low) < 0 < self._cost_trend(high):
-            age = optimize.brentq(self._cost_trend, low, high, xtol=low * 1e-12, disp=False)
+            root = optimize.brentq(self._cost_trend, low, high, xtol=low * 1e-12, disp=False)
+            # Where the hazard jumps, as a uniform law's does, the root can land on the dear side.
+            if self.cost_rate(root) <= rates[index] * (1 + _ROUNDING):
+                age = root
         rate = float(self.cost_rate(age))
         return Cheapest(age, rate, baseline, 1 - rate / baseline, self._near(age, rate, ages, rates))
 
@@ -112,14 +115,14 @@ class AgeReplacement:
         limit = max(rate * _NEAR_CHEAPEST, 1e-300)
 
         def crossing(dear: float) -> float:
-            log_age = optimize.brentq(
-                lambda point: float(self.cost_rate(math.exp(point) * best)) - limit,
-                math.log(dear / best),
-                0,
-                xtol=1e-9,
+            return optimize.brentq(
+                lambda age: float(self.cost_rate(age)) - limit,
+                dear,
+                best,
+                xtol=min(dear, best) * 1e-10,
+                maxiter=500,
                 disp=False,
             )
-            return best * math.exp(log_age)
 
         dear = ages[rates > limit * (1 + 1e-6)]
         younger, older = dear[dear < best], dear[dear > best]
