@@ -72,6 +72,7 @@ INSTALLED_APPS = [
     "apps.history",
     "apps.intervals",
     "apps.review",
+    "maintsite.demo",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

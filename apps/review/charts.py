@@ -26,7 +26,9 @@ def trend(plant: Plant, months: Sequence[Month], *, with_cost: bool) -> dict[str
     option: dict[str, Any] = {"grid": [], "xAxis": [], "yAxis": [], "series": []}
     for index, (label, colour, values) in enumerate(panels):
         share = 88 / len(panels)
-        option["grid"].append({"left": 60, "right": 8, "top": f"{3 + index * share}%", "height": f"{share - 7}%"})
+        option["grid"].append(
+            {"left": 60, "right": 8, "top": f"{3 + index * share}%", "height": f"{share - 7}%"}
+        )
         lowest = index == len(panels) - 1
         option["xAxis"].append(
             {"type": "category", "data": names, "gridIndex": index, "axisLabel": {"show": lowest}}
@@ -35,7 +37,11 @@ def trend(plant: Plant, months: Sequence[Month], *, with_cost: bool) -> dict[str
             {"type": "value", "name": label, "gridIndex": index, "minInterval": 1, "splitNumber": 3}
         )
         bars = [
-            {"value": value, "tip": f"{label}: {amount(value)}", "url": f"{orders}?month={month.start:%Y-%m}"}
+            {
+                "value": value,
+                "tip": f"{label}: {amount(value)}",
+                "url": f"{orders}?repeats=without&month={month.start:%Y-%m}",
+            }
             for month, value in zip(months, values, strict=True)
         ]
         option["series"].append(

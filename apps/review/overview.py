@@ -86,7 +86,9 @@ _COMPONENT = ("component", "component__name", "component__asset_class__name")
 def _worst(rows: QuerySet[Any], subject: tuple[str, str, str], measure: Sum | Count) -> list[Ranked]:
     totals = rows.values_list(*subject).annotate(value=measure).filter(value__gt=0)
     top = list(totals.order_by("-value", subject[1])[:_WORST])
-    return [Ranked(pk, name, detail or "", value, float(value / top[0][3])) for pk, name, detail, value in top]
+    return [
+        Ranked(pk, name, detail or "", value, float(value / top[0][3])) for pk, name, detail, value in top
+    ]
 
 
 def _by_month(rows: QuerySet[Any], measure: Sum | Count) -> dict[date, Any]:

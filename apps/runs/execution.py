@@ -46,6 +46,15 @@ def execute(attempt: Attempt) -> None:
         states.end(attempt.held(), Run.State.FAILED, message % {"id": run.pk})
 
 
+def work_here(run_id: int) -> bool:
+    """Do a waiting run in this process, with no heartbeat, so only a short one. False if it is taken."""
+    attempt = states.claim(run_id)
+    if attempt:
+        execute(attempt)
+        settle(attempt)
+    return attempt is not None
+
+
 def settle(attempt: Attempt, *, crashed: bool = True) -> None:
     """Once an attempt's work has stopped, leave its run finished or waiting again."""
     states.release(attempt, crashed=crashed)

@@ -9,7 +9,6 @@ from django.core.exceptions import ValidationError as ModelError
 from django.http import HttpResponse, JsonResponse
 from rest_framework import exceptions
 from rest_framework.serializers import as_serializer_error
-from rest_framework.views import exception_handler
 
 MEDIA_TYPE = "application/problem+json"
 _MOST_ERRORS = 200
@@ -33,6 +32,8 @@ def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
     """Services raise Django's ValidationError, so that forms and the API show the same message."""
+    from rest_framework.views import exception_handler  # It loads our parser, which loads this module.
+
     if isinstance(error, ModelError):
         error = exceptions.ValidationError(as_serializer_error(error))
     elif isinstance(error, RequestDataTooBig):

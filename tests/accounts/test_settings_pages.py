@@ -19,7 +19,9 @@ def test_a_change_to_the_plant_is_saved_and_shown_in_the_audit_trail(sign_in, ad
 
 
 def test_a_new_member_gets_an_account(sign_in, administrator):
-    sign_in(administrator).post(MEMBERS, {"username": "planner", "role": "approver", "password": "valve-seat-41"})
+    sign_in(administrator).post(
+        MEMBERS, {"username": "planner", "role": "approver", "password": "valve-seat-41"}
+    )
     assert Member.objects.get(user__username="planner").role == Role.APPROVER
     assert User.objects.get(username="planner").check_password("valve-seat-41")
 

@@ -1,7 +1,7 @@
 """Runs background work inside the test's own process."""
 
 from apps.runs import states
-from apps.runs.execution import execute, settle
+from apps.runs.execution import work_here
 
 
 def drain():
@@ -11,8 +11,5 @@ def drain():
     """
     attempts = 0
     while (run_id := states.waiting().values_list("pk", flat=True).first()) is not None:
-        attempt = states.claim(run_id)
-        execute(attempt)
-        settle(attempt)
-        attempts += 1
+        attempts += work_here(run_id)
     return attempts

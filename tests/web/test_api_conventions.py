@@ -34,7 +34,14 @@ def test_an_unknown_filter_is_refused_rather_than_ignored(api, viewer):
 
 @pytest.mark.parametrize(
     "body",
-    [b"{", b'{"number": "a\\u0000"}', b'{"number": "\\ud800"}', b'{"number": 1e999}', b"[" * 100_000, b"\xff"],
+    [
+        b"{",
+        b'{"number": "a\\u0000"}',
+        b'{"number": "\\ud800"}',
+        b'{"number": 1e999}',
+        b"[" * 100_000,
+        b"\xff",
+    ],
     ids=["cut off", "NUL", "surrogate", "huge number", "deep", "not UTF-8"],
 )
 def test_json_that_cannot_be_stored_is_refused(api, engineer, body):
