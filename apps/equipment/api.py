@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema_serializer
 from rest_framework import exceptions, serializers, viewsets
+from rest_framework.request import Request
 from rest_framework.routers import SimpleRouter
 
 from apps.accounts.api import PlantAPI
@@ -158,6 +159,7 @@ def _for_service(data: dict[str, Any]) -> dict[str, Any]:
 class AssetViewSet(PlantAPI, viewsets.ModelViewSet[Asset]):
     """The plant's assets. An update leaves alone the keys that it does not give."""
 
+    request: Request
     queryset = Asset.objects.select_related("parent", "asset_class")
     serializer_class = AssetSerializer
     filterset_class = AssetFilters
@@ -181,6 +183,7 @@ class AssetViewSet(PlantAPI, viewsets.ModelViewSet[Asset]):
 class ComponentViewSet(PlantAPI, viewsets.ModelViewSet[Component]):
     """The components of each class. An update leaves alone the keys that it does not give."""
 
+    request: Request
     queryset = selectors.with_class_and_task(Component.objects.all())
     serializer_class = ComponentSerializer
     filterset_class = ComponentFilters

@@ -175,7 +175,9 @@ class _FigureFields(forms.Form):
 
 
 class ComponentForm(_FigureFields):
-    name = _text("name", _("As the orders or the reading rules call it."), required=True)
+    name = _text(
+        "name", _("Exactly as the orders or the reading rules call it, or it gets no lives."), required=True
+    )
     asset_class = _text("asset_class", _("Blank: a part of the assets that have no class."))
     quantity = forms.IntegerField(
         label=LABELS["quantity"], required=False, help_text=_("Blank: worked out from the orders.")

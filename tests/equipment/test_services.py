@@ -9,6 +9,7 @@ from apps.accounts.models import AuditEntry
 from apps.equipment import selectors, services
 from apps.equipment.models import Asset, AssetClass, Component
 from apps.equipment.names import name_key
+from apps.history.intake.models import Import, Order, ReadyLife
 
 
 def refusal(call, *args, **kwargs):
@@ -214,3 +215,19 @@ def test_a_class_is_removed_only_when_no_work_is_lost(plant, add_asset, add_comp
     services.delete_class(pumps, user=None)
     assert not AssetClass.objects.exists()
     assert not Component.objects.exists()
+
+
+def test_an_asset_with_history_is_not_deleted(plant, add_asset):
+    asset = add_asset("A")
+    Order.objects.create(plant=plant, key="1", asset=asset, date=date(2020, 1, 1), current=True)
+    with pytest.raises(ValidationError, match=r"orders: 1\).*retirement date"):
+        services.delete_asset(asset, user=None)
+    assert Asset.objects.get() == asset
+
+
+def test_imported_lifetimes_do_not_follow_assets_into_a_class(plant, seal):
+    source = Import.objects.create(plant=plant)
+    ReadyLife.objects.create(plant=plant, source=source, line=2, component=seal, age=5, failed=True)
+    assign(plant, "Pumps", "A", "B")
+    assert costs_by_name(plant) == {"Seal": (5000, 1000), "Pumps: Seal": (5000, 1000)}
+    assert ReadyLife.objects.get().component.asset_class is None

@@ -10,7 +10,7 @@ from apps.equipment.imports import columns, rows
 from apps.equipment.imports.measures import INTERVAL_UNITS
 from apps.tables import AmbiguityError, Table, TableError
 
-_FROM_FILE = ("", _("Work it out from the file"))
+_FROM_FILE = ("", _("From the file"))
 _ORDERS = [
     ("dmy", _("Day first: 31/01/2024")),
     ("mdy", _("Month first: 01/31/2024")),

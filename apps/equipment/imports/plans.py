@@ -204,7 +204,7 @@ def _component_changes(plant: Plant, reading: Reading, plan: Plan) -> Iterable[C
         errors = checks.name_errors("name", values["name"]) | checks.figure_errors(values)
         errors |= checks.name_errors("asset_class", values.get("asset_class", ""))
         if "interval" in values:
-            task = {"clock": "days", "basis": PMTask.Basis.RENEWAL.value} | before | values
+            task: dict[str, Any] = {"clock": "days", "basis": PMTask.Basis.RENEWAL.value} | before | values
             values |= {name: task[name] for name in ("clock", "basis")}
             errors |= checks.task_errors(interval=task["interval"], clock=task["clock"], basis=task["basis"])
         if errors:
@@ -218,6 +218,7 @@ def _component_changes(plant: Plant, reading: Reading, plan: Plan) -> Iterable[C
     if no_basis:
         note = _("New PM tasks with no basis in the file (%(count)d) count from the last renewal.")
         plan.notes.append(note % {"count": no_basis})
-    if "asset_class" not in reading.headers:
-        plan.notes.append(_("No column gives a class, so these are components of the assets that have none."))
+    if no_class := sum(not change.after["asset_class"] for change in changes):
+        note = _("Rows with no class (%(count)d) are components of the assets that have none.")
+        plan.notes.append(note % {"count": no_class})
     return changes
