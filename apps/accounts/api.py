@@ -48,7 +48,7 @@ class MemberPermission(permissions.BasePermission):
 class PlantAPI:
     """List this first among the bases of every API view. It narrows `queryset` to the token's plant."""
 
-    request: Request
+    request: Any
 
     @property
     def plant(self) -> Plant:
