@@ -60,9 +60,9 @@ LIFE_NAMES = {
     ),
     "count": _names("count, quantity, qty, n, number of units, number in state, frequency, freq"),
     "age": _names(
-        "age, time to failure, ttf, life, lifetime, failure time, age at failure, time between failures, tbf, "
-        "time, hours, hrs, days, cycles, megacycles, km, miles, mileage, months, years, weeks, duration, "
-        "runtime, stop, t"
+        "age, time to failure, ttf, life, lifetime, failure time, age at failure, time between failures, "
+        "tbf, time, hours, hrs, days, cycles, megacycles, km, miles, mileage, months, years, weeks, "
+        "duration, runtime, stop, t"
     ),
     "censored": _names(
         "censored, is censored, right censored, censor, cens, censoring, suspended, suspension, running, "
@@ -96,15 +96,11 @@ NO_EVENT_DATE = frozenset(
     )
 )
 
+RULE_HEADERS = ("kind", "name", "phrases", "exclude", "parts")
+_OTHERS = (FAILED_PART, FAILURE_FLAG, RULE_HEADERS, ("date", "datetime"))
 KNOWN = frozenset(
     header_key(name)
-    for names in (
-        *ORDER_NAMES.values(),
-        *LIFE_NAMES.values(),
-        FAILED_PART,
-        FAILURE_FLAG,
-        ("date", "datetime"),
-    )
+    for names in (*ORDER_NAMES.values(), *LIFE_NAMES.values(), *_OTHERS)
     for name in names
     if len(name) > 1
 )

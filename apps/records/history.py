@@ -289,6 +289,13 @@ def _groups(
                 f"Not used: {counted(pool.untyped_renewals, 'replacement')} of unknown type. "
                 "A life that spans one is too long."
             )
+        doubts = Counter(r.finding.doubt for r in pool.reports if r.finding.doubt and r.finding.near)
+        if doubts and not pool.arrangement.several:
+            words = ", ".join(quoted(word) for word, _ in doubts.most_common(5))
+            pool.notes.append(
+                f"In {counted(doubts.total(), 'order')}, a word that no rule knows ({words}) is taken for a "
+                "small part that was replaced. If it names no part, add it to the filler words."
+            )
         members = {event.asset: windows[event.asset] for event in pool.events if event.asset in windows}
         groups.append(
             build_group(

@@ -45,7 +45,7 @@ class Layout:
 
 
 def open_table(data: bytes, *, name: str, sheet: str | None = None, encoding: str | None = None) -> Table:
-    """Read a file of orders or lives. Raises TableError."""
+    """Read a file of orders, lives or rules. Raises TableError."""
     return read_table(data, name=name, sheet=sheet, encoding=encoding, known_headers=_is_known)
 
 
@@ -206,8 +206,10 @@ def _guess_orders(table: Table, fixed: Mapping[str, int | None]) -> dict[str, in
     unnamed = [index for index in columns.free() if columns.keys[index] not in ("priority", "userstatus")]
     columns.take("type", [index for index in unnamed if columns.share(index, type_meaning) > 0.6])
     for role in ("class", "asset", "component", "mode", "text", "cost"):
-        wanted = [name for name in names.ORDER_NAMES[role] if name not in ("unit", "total", "actual", "part")]
-        columns.take(role, columns.ending(wanted, own=role in ("text", "cost")))
+        endings = [
+            name for name in names.ORDER_NAMES[role] if name not in ("unit", "total", "actual", "part")
+        ]
+        columns.take(role, columns.ending(endings, own=role in ("text", "cost")))
     columns.take("type", columns.ending(names.ORDER_NAMES["type"][1:], own=True))
     for index in columns.named(names.FAILED_PART):
         if not columns.is_yes_no(index):

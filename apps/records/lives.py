@@ -237,8 +237,9 @@ def _remarks(
         yield f"Left out: {counted(omitted, 'span')} ended by a replacement of a part of unknown age."
     if unplaced:
         yield (
-            f"{len(unplaced):,} of {counted(len(renewals), 'replacement')} named no position. Such a one "
-            "suspends every life that it may have ended, so lives look somewhat longer than they are."
+            f"{len(unplaced):,} of {counted(len(renewals), 'replacement')} named no position. Each "
+            "suspends every life that it may have ended, which keeps the shape true but makes lives look "
+            "longer than they are."
         )
     failures = _failures_by_asset(lives)
     total = sum(failures.values())

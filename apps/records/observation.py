@@ -81,7 +81,7 @@ def observe(
             end = max(end, moments[-1])  # An order later on the last day.
         if end >= max(starts):
             windows[asset] = Window(asset, max(starts), end, ended, new_on, recorded_from)
-        if gap := _odd_silence(moments, end):
+        if gap := _odd_silence(moments, new_on, end):
             silent.append(f"{asset} ({gap[0].date()} to {gap[1].date()})")
 
     if own_end:
@@ -103,12 +103,15 @@ def observe(
     return windows
 
 
-def _odd_silence(moments: list[datetime], end: datetime) -> tuple[datetime, datetime] | None:
+def _odd_silence(
+    moments: list[datetime], new_on: datetime | None, end: datetime
+) -> tuple[datetime, datetime] | None:
     """A gap of over a year at either end that is ten times the asset's usual one."""
     if len(moments) < 5:
         return None
     usual = (moments[-2] - moments[1]) / (len(moments) - 3)
     gaps = [(moments[-1], end), (moments[-2], moments[-1]), (moments[0], moments[1])]
+    gaps += [(new_on, moments[0])] if new_on else []
     return next((gap for gap in gaps if gap[1] - gap[0] > max(_YEAR, 10 * usual)), None)
 
 

@@ -21,7 +21,7 @@ from apps.records.order import (
 )
 from apps.records.order_types import type_reader
 from apps.records.shifts import shifted_rows
-from apps.records.words import fold, tidy
+from apps.records.words import tidy
 from apps.tables import CellError, Row, Table, date_reader, number_reader
 from apps.tables.cells import NO_VALUE
 
@@ -196,8 +196,8 @@ def _keyed(
     for place, name in enumerate(identities):
         if counts[name] > 1:
             row, words, moment, cost = read[place]
-            rest = (words["status"], words["asset_class"], *(row.cells[index] for index in unmapped))
-            whole = (name, values_of(words, moment, cost), *map(fold, rest))
+            rest = (row.cells[index] for index in unmapped)
+            whole = (name, values_of(words, moment, cost), *words.values(), *rest)
             shared.setdefault(name, []).append((seen[whole], whole, place))
             seen[whole] += 1
     repeats = set()

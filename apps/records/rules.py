@@ -6,6 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 from apps.records.errors import RecordError, RulesError, quoted
+from apps.records.header_names import RULE_HEADERS
 from apps.records.words import fold, phrase_words, tidy
 from apps.tables import Table, read_table
 
@@ -30,7 +31,6 @@ PARTS = {
     "sided": "One on each side",
     "several": "Several like parts",
 }
-RULE_HEADERS = ("kind", "name", "phrases", "exclude", "parts")
 
 
 @dataclass(frozen=True, slots=True)

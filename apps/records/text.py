@@ -30,6 +30,7 @@ class Finding:
     positions: tuple[str, ...]
     renewed: bool
     near: bool = False  # The work was on a part on or near the component.
+    doubt: str = ""  # The unknown last word that kept a replacement from renewing it.
 
 
 @dataclass(slots=True)
@@ -132,7 +133,8 @@ class TextReader:
                     return (Finding(head.name, sides, False, near),)
                 owner = max(reversed(named), key=self._size) if head is None else named[-1]
                 near = bool(objects) or head is None or head.kind == "part"
-                return (Finding(owner.name, sides, False, near),)
+                doubt = head.words[0] if head and head.kind == "unknown" and index in objects else ""
+                return (Finding(owner.name, sides, False, near, doubt),)
         return ()
 
     def _head(self, phrases: list[_Phrase], index: int, spaced: str) -> Term | None:
@@ -148,7 +150,7 @@ class TextReader:
         known = [noun for noun in phrase.nouns[:-1] if noun.kind != "unknown"]
         for noun in reversed(phrase.nouns[:-1]):
             # "Boom lh cylinder" and "cylinder boom" are the boom cylinder.
-            whole = vocabulary.component(noun.words[-1:] + last.words, spaced)
+            whole = vocabulary.component(noun.words + last.words, spaced)
             if whole is None and noun.words in vocabulary.generic:
                 whole = vocabulary.component(last.words + noun.words, spaced)
             if whole:
@@ -165,7 +167,10 @@ class TextReader:
         # Terse text drops its links: "seal final drive", "turbo lh engine". The smallest thing is meant.
         head = min([last, *reversed(known)], key=self._size)
         if head is last:
-            return None if self._size(last) == _HOST and _unknown_then_side(phrase.terms) else head
+            first = _noun_before_side(phrase.terms) if self._size(last) > _GENERIC else None
+            if first is None or self._size(first) > self._size(last) or first.words[0] in last.words:
+                return head
+            head = first
         return None if self._size(head) == _GENERIC else head
 
     def _shared_head(self, first: Term, following: _Phrase, spaced: str) -> Term | None:
@@ -241,7 +246,7 @@ def _opens_with(phrase: _Phrase, words: set[str]) -> bool:
 
 
 def _object(phrases: list[_Phrase], verb: int) -> int:
-    """The phrase that a verb acts on: after it, else before it, else past a dash. Its own if there is none."""
+    """What a verb acts on: the phrase after it, else before it, else past a dash; else its own."""
     if phrases[verb].nouns:
         return verb
     if verb + 1 < len(phrases) and _opens_with(phrases[verb + 1], {"of"}):
@@ -287,10 +292,10 @@ def _is_called_off(phrases: list[_Phrase], index: int) -> bool:
     return not phrases[index].nouns and _opens_with(phrases[index - 1], _OTHER_TIME)
 
 
-def _unknown_then_side(terms: Sequence[Term]) -> bool:
+def _noun_before_side(terms: Sequence[Term]) -> Term | None:
     """In "widget lh engine" the side starts a new phrase, so the widget is on the engine."""
-    kinds = [term.kind for term in terms if term.kind in ("unknown", "side", "component")]
-    return kinds[-3:] == ["unknown", "side", "component"]
+    ending = [term for term in terms if term.kind in (*_NOUNS, "side")][-3:]
+    return ending[0] if [term.kind == "side" for term in ending] == [False, True, False] else None
 
 
 def _with_its_sides(phrases: list[_Phrase], index: int) -> list[_Phrase]:

@@ -76,8 +76,10 @@ class Vocabulary:
                     self.kinds.setdefault(head.name, set()).add(term.name)
                 if (host := self.component(term.words[:1])) and host.name != term.name:
                     guests.setdefault(host.name, set()).add(term.name)
-        # Components that carry others: "boom", because of "boom cylinder". A generic word needs more proof.
-        self.hosts = {name for name, carried in guests.items() if len(carried) > (name in self.kinds)}
+        # Components that carry others: "engine", because of "engine fan" and "engine injector".
+        self.hosts = {
+            name for name in self.parts if self.parts[name] == "one" or len(guests.get(name, ())) > 1
+        }
 
     def component(self, words: Words, text: str = "") -> Term | None:
         """The component with exactly this phrase, unless the spaced `text` excludes it."""

@@ -30,8 +30,8 @@ _TOKEN = re.compile(r"#\d+|[^\W_]+|[&+/@\x00]|(?<=[^\W\d_]{2})\.(?=\s)")
 
 
 def fold(name: str) -> str:
-    """The form in which two spellings that differ only in case or spacing are equal."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    """The form in which two spellings that differ only in case, spacing or a last full stop are equal."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def tidy(text: str) -> str:

@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import os
 import shlex
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -59,11 +60,13 @@ def run(arguments: argparse.Namespace) -> int:
         return _refuse(f"{error} Add {' or '.join(f'{flag} {shlex.quote(c)}' for c in error.choices[:10])}.")
     except (RecordError, TableError, InputError) as error:
         return _refuse(str(error))
-    if arguments.json:
-        print(json.dumps(result, allow_nan=False, indent=2))
-    else:
-        encoding = sys.stdout.encoding or "utf-8"
-        print(report(result).encode(encoding, "replace").decode(encoding))
+    text = json.dumps(result, allow_nan=False, indent=2) if arguments.json else report(result)
+    encoding = sys.stdout.encoding or "utf-8"
+    try:
+        print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        # The reader, such as `head`, has enough. Python would fail again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 

@@ -1,0 +1,47 @@
+import pytest
+
+from apps import records
+from tests.records.support import read_lives
+
+
+@pytest.mark.parametrize(
+    ("header", "failed", "suspended"),
+    [
+        ("status", "F", "S"),
+        ("category", "F", "C"),
+        ("failed", "T", "F"),
+        ("censored", "F", "T"),
+        ("censored", "0", "1"),
+        ("event", "1.0", "0.0"),
+        ("how it ended", "Failed", "Still running"),
+    ],
+)
+def test_flags_come_in_many_spellings(header, failed, suspended):
+    lives = read_lives(f"hours,{header}\n10,{failed}\n20,{suspended}\n").lives
+    assert [life.failed for life in lives] == [True, False]
+
+
+def test_equal_rows_are_separate_lives_with_lasting_keys():
+    keys = [life.key for life in read_lives("hours\n10\n10\n").lives]
+    assert len(set(keys)) == 2
+    assert [life.key for life in read_lives("Hours\n10.0\n7\n1e1\n").lives][::2] == keys
+
+
+def test_bad_rows_are_named_and_nothing_becomes_a_default():
+    result = read_lives(
+        "age (km),failed,entry,count\n9,1,0,2\n-5,1,0,1\n9,maybe,0,1\n9,,0,1\n9,1,9,1\n9,1,0,1.5\n"
+    )
+    assert (result.clock, len(result.lives)) == ("km", 1)
+    columns = [(row.line, row.reason.split('"')[1]) for row in result.set_aside]
+    assert columns == [(3, "age (km)"), (4, "failed"), (5, "failed"), (6, "entry"), (7, "count")]
+
+
+def test_a_flag_of_one_and_two_is_refused():
+    with pytest.raises(records.RecordError, match="either may mean a failure"):
+        read_lives("time,status\n10,1\n20,2\n")
+
+
+def test_groups_ignore_case_and_spacing():
+    lives = read_lives("days,group\n10,Fan belt\n20,FAN  BELT\n30,Seal\n").lives
+    groups = records.groups_from_lives(lives, clock="days")
+    assert [(group.name, group.failures) for group in groups] == [("Fan belt", 2), ("Seal", 1)]
