@@ -65,7 +65,7 @@ def _option(across: str, upright: str, series: list[dict[str, Any]]) -> dict[str
     """The first series is the curve, which the axis names; the legend names the marks on it."""
     return {
         "tooltip": {"trigger": "axis"},
-        "legend": {"type": "plain", "data": [each["name"] for each in series[1:]]},
+        "legend": {"type": "plain", "itemWidth": 14, "data": [each["name"] for each in series[1:]]},
         "xAxis": {"type": "value", "name": across},
         "yAxis": {"type": "value", "name": upright},
         "series": series,

@@ -25,6 +25,10 @@ from apps.intervals.vocabulary import (
 _GRADES = (*range(9, 0, -1), *range(-2, -10, -1))
 
 
+class _GradeSelect(forms.Select):
+    template_name = "intervals/_select.html"
+
+
 def _number(label: Any, help_text: Any = "") -> forms.CharField:
     # Not type="number": a browser sends that as empty when it holds a typing slip.
     widget = forms.TextInput(attrs={"inputmode": "decimal", "autocomplete": "off"})
@@ -87,8 +91,9 @@ class StudyForm(forms.Form):
         for index, pair in enumerate(PAIRS):
             choices = [("", gettext("Not answered")), *((str(g), grade_words(pair, g)) for g in _GRADES)]
             for expert in range(MOST_EXPERTS):
-                field = forms.ChoiceField(label=pair_words(pair), choices=choices, required=False)
-                self.fields[grade_field(expert, index)] = field
+                self.fields[grade_field(expert, index)] = forms.ChoiceField(
+                    label=pair_words(pair), choices=choices, required=False, widget=_GradeSelect
+                )
 
     def _offer_fits(self, basis: Basis) -> None:
         least = min(basis.aic.values())

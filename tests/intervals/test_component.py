@@ -43,12 +43,18 @@ def test_unknown_costs_are_asked_for_and_the_study_is_no_firmer_than_the_advice(
 
 @pytest.mark.parametrize(
     ("ages", "words"),
-    [([500, 560, 610], "only 3 failures"), ([10, 60, 150, 400, 900, 2200], "the data do not show wear-out")],
+    [([500, 560, 610], "only 3 failures"), ([60, 150, 300, 500, 900, 1800], "the data do not show wear-out")],
 )
 def test_thin_data_read_as_cannot_tell(pages, component, ages, words):
     assert fit_component(component, ages)["advice"]["verdict"] == "cannot-tell"
     _, page = pages.run(WEIGHTS, component=component.pk)
     assert decision_of(page).startswith("Cannot tell yet") and words in decision_of(page)
+
+
+def test_data_that_rule_out_a_saving_read_as_run_to_failure(pages, component):
+    assert fit_component(component, [2, 10, 60, 150, 400, 900, 4000])["advice"]["verdict"] == "run-to-failure"
+    _, page = pages.run(WEIGHTS, component=component.pk)
+    assert decision_of(page).startswith("Run to failure: the data show no wear-out")
 
 
 def test_choosing_the_exponential_does_not_turn_wear_out_into_run_to_failure(pages, component):
