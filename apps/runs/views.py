@@ -55,7 +55,7 @@ def detail(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
 @never_cache
 def progress(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.defer(*HEAVY), plant=plant, pk=pk)
-    return render(request, "runs/_progress.html", {"run": run, "polled": True})
+    return render(request, "runs/_live.html", {"run": run, "polled": True})
 
 
 @plant_view()
@@ -65,7 +65,7 @@ def cancel(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     if not services.cancel_run(run):
         messages.info(request, _("It was too late to cancel: the work had ended."))
     if "HX-Request" in request.headers:
-        return render(request, "runs/_progress.html", {"run": run, "polled": True})
+        return render(request, "runs/_live.html", {"run": run, "polled": True})
     return redirect(run)
 
 

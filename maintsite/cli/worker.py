@@ -29,6 +29,7 @@ def run(arguments: argparse.Namespace) -> int:
     require_redis("worker")
     check_health_file(arguments.health_file)
     from celery import signals
+    from kombu.transport.redis import Channel
 
     from maintsite.celery import app
 
@@ -42,7 +43,12 @@ def run(arguments: argparse.Namespace) -> int:
     signals.setup_logging.connect(lambda **_: None, weak=False)
     # Wait for Redis however long it is away.
     app.conf.broker_connection_max_retries = None
-    app.worker_main(
+    # A busy worker leaves messages to those that are free.
+    app.conf.worker_disable_prefetch = True
+    # The sweep sends lost messages again, so Celery need not put them back. Celery 5.7 tries to even when
+    # Redis has gone, and can die of it.
+    Channel.do_restore = False
+    status = app.start(
         [
             "--quiet",
             "worker",
@@ -52,4 +58,4 @@ def run(arguments: argparse.Namespace) -> int:
             "--without-mingle",
         ]
     )
-    return 0
+    return int(status or 0)

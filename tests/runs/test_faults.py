@@ -160,6 +160,22 @@ def test_a_run_submitted_while_redis_is_down_finishes_when_it_is_back(production
     assert_done_once(run.finish(), crashes=0)
 
 
+def test_a_busy_worker_outlives_redis(production):
+    if "redis" not in production.commands:
+        pytest.skip("needs redis-server, to stop it")
+    busy = [Held(production), Held(production)]
+    for run in busy:
+        run.pid(1)
+    waiting = Held(production)
+    production.kill("redis")
+    for run in busy:
+        assert_done_once(run.finish(), crashes=0)
+    production.start("redis")
+    assert_done_once(waiting.finish(), crashes=0)
+    assert_done_once(Held(production).finish(), crashes=0)
+    assert production.processes["worker"].poll() is None
+
+
 def test_a_message_that_redis_lost_is_sent_again(production):
     if "redis" not in production.commands:
         pytest.skip("needs redis-server, to stop it")
