@@ -72,15 +72,23 @@ class Pagination(pagination.PageNumberPagination):
     page_size_query_param = "page_size"
     max_page_size = 1000
 
+    def get_page_size(self, request: Request) -> int:
+        text = request.query_params.get("page_size", str(self.page_size))
+        if not re.fullmatch("[0-9]{1,9}", text) or not 1 <= int(text) <= self.max_page_size:
+            raise error_at(("page_size",), f"Give a whole number from 1 to {self.max_page_size}.")
+        return int(text)
+
 
 class FilterBackend(DjangoFilterBackend):
-    """Refuses an unknown filter on a list, which would otherwise return every row."""
+    """Refuses an unknown or repeated filter on a list, which would otherwise give other rows than meant."""
 
     def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
         if getattr(view, "action", None) == "list":
             filterset = self.get_filterset_class(view, queryset)
             known = [*(filterset.base_filters if filterset else ()), "page", "page_size"]
-            for name in request.query_params:
+            for name, values in request.query_params.lists():
                 if name not in known:
-                    raise exceptions.ParseError(f"Unknown parameter {name!r}. Known: {', '.join(known)}.")
+                    raise error_at((name,), f"Unknown parameter {name!r}. Known: {', '.join(known)}.")
+                if len(values) > 1:  # Only the last would count.
+                    raise error_at((name,), "Give this parameter once.")
         return super().filter_queryset(request, queryset, view)

@@ -32,6 +32,12 @@ def test_an_unknown_filter_is_refused_rather_than_ignored(api, viewer):
     assert "'colour'" in refusal(api(viewer).get(ASSETS, {"colour": "red"}), 400)["detail"]
 
 
+@pytest.mark.parametrize("query", ["page_size=0", "page_size=1001", "page_size=all", "class=a&class=b"])
+def test_a_parameter_that_cannot_be_obeyed_is_refused(api, viewer, query):
+    (error,) = refusal(api(viewer).get(f"{ASSETS}?{query}"), 400)["errors"]
+    assert error["pointer"] == "#/" + query.partition("=")[0]
+
+
 @pytest.mark.parametrize(
     "body",
     [

@@ -58,18 +58,18 @@ def answer(upload: RegistryImport, options: dict[str, Any], *, confirmed_by: Use
     if confirmed_by:
         title = _("Import of %(name)s") % {"name": upload.name}
         upload.run = start_run(
-            plant=upload.plant, user=confirmed_by, kind=JOB, input={"import": upload.pk}, title=title
+            plant=upload.plant, user=confirmed_by, kind=JOB, input={"upload_id": upload.pk}, title=title
         )
     upload.save(update_fields=["options", "run"])
 
 
 def _page(run: Run) -> str:
-    return reverse("equipment:import", args=[run.plant.slug, run.input["import"]])
+    return reverse("equipment:import", args=[run.plant.slug, run.input["upload_id"]])
 
 
 def _work(context: jobs.JobContext) -> dict[str, Any]:
     plant, user = context.run.plant, context.run.created_by
-    upload = RegistryImport.objects.get(plant=plant, pk=context.run.input["import"])
+    upload = RegistryImport.objects.get(plant=plant, pk=context.run.input["upload_id"])
     context.progress(0.1, _("Reading the file"))
     try:
         reading = plans.read_for(plant, upload.kind, table_of(upload), Options(**upload.options))

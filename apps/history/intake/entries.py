@@ -25,11 +25,11 @@ from apps.history.intake.selectors import current_orders
 from apps.records import Order as PipelineOrder
 from apps.records import RecordError, fold, make_order
 
-# The API's names, which also head the cells that are kept. `make_order` calls the type `type_word`.
+# The API's names, which also head the cells that are kept.
 FIELDS = (
     "number",
     "asset",
-    "asset_class",
+    "class",
     "date",
     "type",
     "component",
@@ -39,10 +39,10 @@ FIELDS = (
     "status",
     "cost",
 )
-
-
-class EnteredAlready(ValidationError):
-    """The history has an order with the same values."""
+_ARGUMENTS = {"type": "type_word", "class": "asset_class"}  # Where `make_order` has another name.
+_KEYS = {argument: key for key, argument in _ARGUMENTS.items()}
+# The order in which a file's reader sorts rows that share a key.
+_SPELT = ("number", "asset", "asset_class", "component", "position", "mode", "status", "text", "type_word")
 
 
 class OrdersRefused(ValueError):
@@ -60,6 +60,7 @@ class Receipt:
     changed: int
     already_present: int
     assets_created: int
+    warnings: Sequence[str] = ()
 
 
 def enter_order(
@@ -99,7 +100,7 @@ def enter_order(
             if not current_orders(plant).filter(key=order.key).exists():
                 break
             if not again:
-                raise EnteredAlready({"again": _("The history has an order with exactly these values.")})
+                raise ValidationError({"again": _("The history has an order with exactly these values.")})
         source = Import(plant=plant, origin=Import.Origin.FORM, created_by=user)
         source.name = f"{known.number}: {order.component}, {date}"[:200]
         _store(source, [order], ImportMapping(), renewed=renewed)
@@ -135,14 +136,14 @@ def receive_orders(
             source = Import(plant=plant, origin=Import.Origin.API, checksum=checksum, created_by=user)
             source.name = _("Orders sent to the API")
             _store(source, orders, ImportMapping(types=dict(types), create_assets=create_assets))
-            counts = ("added", "changed", "already_present", "assets_created")
+            counts = ("added", "changed", "already_present", "assets_created", "warnings")
             receipt = Receipt(source, *(source.summary[name] for name in counts))
     ensure_fresh(plant, user)
     return receipt
 
 
 def _order(plant: Plant, values: Mapping[str, Any], *, line: int, **place: Any) -> PipelineOrder:
-    named = {"type_word" if name == "type" else name: value for name, value in values.items()}
+    named = {_ARGUMENTS.get(name, name): value for name, value in values.items()}
     order = make_order(**named, line=line, zone=plant.zone, **place)
     return replace(order, cells=["" if values.get(name) is None else str(values[name]) for name in FIELDS])
 
@@ -155,25 +156,33 @@ def _orders(
     plant: Plant, rows: Sequence[Mapping[str, Any]]
 ) -> tuple[list[PipelineOrder], dict[tuple[int, str], str]]:
     """Equal rows are counted and flagged as in a file, so that either way in gives the same orders."""
-    orders, faults = [], {}
-    seen: dict[str, Counter[str]] = {}
+    faults = {}
+    alike: dict[str, list[tuple[int, tuple[str, ...], PipelineOrder]]] = {}
+    seen: Counter[tuple[str, ...]] = Counter()
     for index, values in enumerate(rows):
         try:
             order = _order(plant, values, line=index + 1)
         except RecordError as error:
-            faults[index, "type" if error.field == "type_word" else error.field] = _sentence(error)
+            faults[index, _KEYS.get(error.field, error.field)] = _sentence(error)
             continue
-        digest = storage.version_of(order, plant_id=plant.pk).digest if order.number else fold(order.status)
-        earlier = seen.setdefault(order.key, Counter())
-        if earlier and order.number and digest not in earlier:
+        members = alike.setdefault(order.key, [])
+        spelt = (order.key, *(getattr(order, name) for name in _SPELT))
+        if order.number and members and _digest(plant, order) != _digest(plant, members[0][2]):
             message = _("The number “%(number)s” stands twice in this request, with different values.")
             faults[index, "number"] = message % {"number": order.number}
-        elif earlier:
-            place = {"occurrence": earlier.total() + 1, "repeat": digest in earlier}
-            order = _order(plant, values, line=index + 1, **place)
-        earlier[digest] += 1
-        orders.append(order)
-    return orders, faults
+        members.append((seen[spelt], spelt, order))
+        seen[spelt] += 1
+    orders = []
+    for members in alike.values():
+        # By value, not by place, so that an order keeps its key in a request that is sorted otherwise.
+        for occurrence, (earlier, _spelt, order) in enumerate(sorted(members, key=lambda m: m[:2]), 1):
+            place = {"line": order.line, "occurrence": occurrence, "repeat": bool(earlier)}
+            orders.append(order if occurrence == 1 else _order(plant, rows[order.line - 1], **place))
+    return sorted(orders, key=lambda order: order.line), faults
+
+
+def _digest(plant: Plant, order: PipelineOrder) -> str:
+    return storage.version_of(order, plant_id=plant.pk).digest
 
 
 def _unknown_names(

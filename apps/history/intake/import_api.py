@@ -5,11 +5,13 @@ from typing import Any
 
 import django_filters as filters
 from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_field
-from rest_framework import exceptions, mixins, parsers, serializers, status, viewsets
+from rest_framework import exceptions, parsers, serializers, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.reverse import reverse
 
 from apps.accounts.api import PlantAPI
 from apps.history.intake import services
@@ -68,11 +70,16 @@ class ImportConfirmationSerializer(ImportReadingSerializer):
     create_assets = serializers.BooleanField(
         required=False, help_text="Needed if there are unknown assets. With false their rows are set aside."
     )
-    asset_class = serializers.CharField(required=False, help_text="Of the new assets, or of the lifetimes.")
     component = serializers.CharField(required=False, help_text="Needed for lifetimes that name no group.")
     clock = serializers.ChoiceField(
         list(AGE_UNITS), required=False, help_text="The unit of the ages. Needed unless the header names it."
     )
+
+    def get_fields(self) -> dict[str, Any]:
+        # A keyword cannot be declared as an attribute.
+        help_text = "Of the new assets, or of the lifetimes."
+        by_name = serializers.CharField(source="asset_class", required=False, help_text=help_text)
+        return {**super().get_fields(), "class": by_name}
 
 
 class ImportQuestionSerializer(serializers.Serializer[Any]):
@@ -120,6 +127,9 @@ class ImportSummarySerializer(serializers.Serializer[Any]):
     last_date = serializers.DateField(allow_null=True)
     cost_total = serializers.FloatField(allow_null=True, help_text="Of the rows read, repeats included.")
     cost_repeats = serializers.FloatField(required=False)
+    cost_added = serializers.FloatField(required=False)
+    cost_changed = serializers.FloatField(required=False, help_text="Of the new versions.")
+    cost_already_present = serializers.FloatField(required=False)
     cost_set_aside = serializers.FloatField(required=False, help_text="As far as it can be read.")
     unknown_types = ImportTypeWordSerializer(many=True, required=False)
     failures = serializers.IntegerField(required=False, help_text="Of a table of lifetimes.")
@@ -129,22 +139,17 @@ class ImportSummarySerializer(serializers.Serializer[Any]):
 
 
 class ImportSerializer(serializers.ModelSerializer[Import]):
+    run_id = serializers.IntegerField(allow_null=True, help_text="Of a file, once it is confirmed.")
+    created_by = serializers.CharField(source="created_by.username", allow_null=True)
     summary = serializers.SerializerMethodField()
 
     class Meta:
         model = Import
         fields = [
-            "id",
-            "name",
-            "origin",
-            "kind",
-            "state",
-            "run",
-            "error",
-            "created_at",
-            "finished_at",
-            "summary",
+            *("id", "name", "origin", "kind", "state", "run_id", "error"),
+            *("created_by", "created_at", "finished_at", "undone_at", "summary"),
         ]
+        read_only_fields = fields
 
     @extend_schema_field(ImportSummarySerializer(allow_null=True))
     def get_summary(self, source: Import) -> Any:
@@ -203,10 +208,10 @@ class ImportFilter(filters.FilterSet):
         fields = ["state", "origin", "kind"]
 
 
-class ImportViewSet(PlantAPI, mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Import]):
+class ImportViewSet(PlantAPI, viewsets.ReadOnlyModelViewSet[Import]):
     """Files of work orders or lifetimes. Upload, confirm, then ask for the import until it is done."""
 
-    queryset = Import.objects.select_related("plant")
+    queryset = Import.objects.select_related("plant", "created_by")
     filterset_class = ImportFilter
     parser_classes = [JSONParser]
 
@@ -232,7 +237,9 @@ class ImportViewSet(PlantAPI, mixins.DestroyModelMixin, viewsets.ReadOnlyModelVi
         except ValidationError as error:
             raise TooLarge(error.messages[0]) from error
         source = services.upload(plant=self.plant, user=self.user, name=file.name, content=file.read())
-        return self._answer(source, status.HTTP_201_CREATED)
+        answer = self._answer(source, status.HTTP_201_CREATED)
+        answer["Location"] = reverse("import-detail", args=[source.pk], request=request)
+        return answer
 
     @extend_schema(request=ImportReadingSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
@@ -241,8 +248,10 @@ class ImportViewSet(PlantAPI, mixins.DestroyModelMixin, viewsets.ReadOnlyModelVi
         services.review(source, ImportReadingSerializer(data=request.data).mapping_for(source))
         return self._answer(source)
 
-    def perform_destroy(self, instance: Import) -> None:
-        services.discard(instance)
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Discard an import that has stored nothing, with its file."""
+        services.discard(self.get_object())
+        return Response(status=status.HTTP_204_NO_CONTENT)
 
     @extend_schema(request=ImportConfirmationSerializer, responses={202: ImportDetailSerializer})
     @action(detail=True, methods=["post"])
@@ -255,7 +264,7 @@ class ImportViewSet(PlantAPI, mixins.DestroyModelMixin, viewsets.ReadOnlyModelVi
         except ValidationError as error:
             detail: dict[str, Any] = {}
             for name, messages in error.message_dict.items():
-                outer, dot, inner = name.partition(".")
+                outer, dot, inner = ("class" if name == "asset_class" else name).partition(".")
                 detail[outer] = {**detail.get(outer, {}), inner: messages} if dot else messages
             raise exceptions.ValidationError(detail) from error
         return self._answer(source, status.HTTP_202_ACCEPTED)
@@ -273,7 +282,7 @@ class ImportViewSet(PlantAPI, mixins.DestroyModelMixin, viewsets.ReadOnlyModelVi
     def set_aside(self, request: Request, pk: str) -> Response:
         """The rows of a finished import that could not be read, with line and reason."""
         source = self.get_object()
-        rows = source.set_aside.all() if source.summary else source.set_aside.none()
+        rows: QuerySet[Any] = source.set_aside.all() if source.summary else source.set_aside.none()
         return self.get_paginated_response(
             SetAsideRowSerializer(self.paginate_queryset(rows), many=True).data
         )

@@ -61,9 +61,8 @@ def detail(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     if source.is_open and request.member.has_role(Role.ENGINEER):
         try:
             return _draft(request, source)
-        except Conflict as conflict:
-            messages.error(request, str(conflict))
-            return redirect("history:imports", plant.slug)
+        except Conflict:  # A second click overtook this one; the page shows what became of the import.
+            return redirect("history:import", plant.slug, pk)
     if request.method == "POST":  # A second click on "Import".
         return redirect("history:import", plant.slug, pk)
     context: dict[str, Any] = {"source": source, "summary": source.summary}

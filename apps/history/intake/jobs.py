@@ -38,7 +38,7 @@ def register_jobs() -> None:
 
 
 def _page(run: Run) -> str:
-    return reverse("history:import", args=[run.plant.slug, run.input["import"]])
+    return reverse("history:import", args=[run.plant.slug, run.input["import_id"]])
 
 
 def _running(run: Run) -> Import | None:
@@ -77,7 +77,7 @@ def _work(context: JobContext) -> dict[str, Any]:
 
 def _result(source: Import) -> dict[str, Any]:
     counts = ("rows", "added", "changed", "already_present", "set_aside")
-    return {"import": source.pk, **{name: source.summary[name] for name in counts}}
+    return {"import_id": source.pk, **{name: source.summary[name] for name in counts}}
 
 
 def _import_orders(context: JobContext, source: Import, mapping: ImportMapping, read: OrderFile) -> None:

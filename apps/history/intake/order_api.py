@@ -64,7 +64,6 @@ class NewOrderSerializer(StrictInput):
         "With a number, other values make a new version. With none, the values identify the order."
     )
     asset = serializers.CharField(help_text="The asset's number.")
-    asset_class = _text("For an asset that is created, or that has no class yet.")
     date = _DateField(help_text="ISO 8601 date, or date and time. Without an offset it is the plant's time.")
     type = serializers.CharField(help_text="failure, preventive, other, or a word that has a meaning.")
     component = _text()
@@ -75,6 +74,11 @@ class NewOrderSerializer(StrictInput):
     cost = serializers.DecimalField(
         None, None, required=False, allow_null=True, help_text="Below 0: a credit."
     )
+
+    def get_fields(self) -> dict[str, Any]:
+        # A keyword cannot be declared as an attribute.
+        by_name = _text("For an asset that is created, or that has no class yet.")
+        return {**super().get_fields(), "class": by_name}
 
 
 class OrderBatchSerializer(StrictInput):
@@ -97,12 +101,13 @@ class ReceiptSerializer(serializers.Serializer[Any]):
     changed = serializers.IntegerField()
     already_present = serializers.IntegerField()
     assets_created = serializers.IntegerField()
+    warnings = serializers.ListField(child=serializers.CharField())
 
 
 class OrderSerializer(serializers.ModelSerializer[Order]):
     asset = serializers.CharField(source="asset.number", help_text="The asset's number.")
     asset_id = serializers.IntegerField()
-    type = serializers.CharField(source="type_word")
+    type = serializers.CharField(source="type_word", help_text="As received.")
 
     class Meta:
         model = Order
@@ -110,10 +115,13 @@ class OrderSerializer(serializers.ModelSerializer[Order]):
             *("id", "number", "asset", "asset_id", "date", "time", "type", "component", "position"),
             *("mode", "text", "status", "cost", "repeat"),
         ]
+        read_only_fields = fields
 
 
 class OrderFilter(filters.FilterSet):
-    q = filters.CharFilter(method="_search", max_length=200, help_text="Words in the text, number or asset.")
+    search = filters.CharFilter(
+        method="_search", max_length=200, help_text="Words in the text, number, component or asset."
+    )
     asset = filters.CharFilter(method="_asset", help_text="The asset's number.")
     number = filters.CharFilter()
     type = filters.CharFilter("type_word", "iexact")

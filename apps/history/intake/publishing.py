@@ -54,6 +54,7 @@ def publish_orders(
     plant, user = source.plant, source.created_by
     created = _settle_assets(source, delivery.classes, mapping)
     meant = store_meanings(plant=plant, user=user, types=mapping.types)
+    doubtful = storage.lookalike_lines(source)
     added, changed = storage.show_orders(source)
     unknown = [word for word in with_meanings(plant, delivery.words) if not word.pop("meaning")]
     summary = {**delivery.totals, "assets_created": created, "unknown_types": unknown}
@@ -61,13 +62,27 @@ def publish_orders(
     for outcome, keys in (("added", added), ("changed", changed), ("already_present", present)):
         summary[outcome] = len(keys)
         summary[f"cost_{outcome}"] = format(sum((delivery.costs[key] for key in keys), Decimal(0)), "f")
-    _finish(source, summary | dict(extra or {}), history_changed=bool(added or changed or meant))
+    summary |= {"warnings": [], **(extra or {})}
+    if doubtful:
+        message = _(
+            "Added orders that may have been in the history already: %(count)s, first on line %(line)s. "
+            "Each has an earlier order’s asset, date, type and text, but another cost, time or number. "
+            "If they are the same orders, their cost now counts twice: undo one of the two imports."
+        )
+        summary["warnings"].insert(0, message % {"count": f"{len(doubtful):,}", "line": doubtful[0]})
+    _finish(source, summary, history_changed=bool(added or changed or meant))
 
 
 def publish_lives(source: Import, count: int, extra: Mapping[str, Any]) -> None:
     """Show the staged lives. The caller holds the plant's lock in a transaction."""
     added = storage.show_lives(source)
     summary = {"added": added, "changed": 0, "already_present": count - added, **extra}
+    if storage.joins_other_lives(source):
+        message = _(
+            "These lifetimes join others that were imported for the same component. If this file is a newer "
+            "list of the same units, undo the earlier import: else a unit that has aged since counts twice."
+        )
+        summary["warnings"].insert(0, message)
     _finish(source, summary, history_changed=bool(added))
 
 
@@ -83,7 +98,7 @@ def _settle_assets(source: Import, classes: Mapping[str, str], mapping: ImportMa
 
 def _finish(source: Import, summary: dict[str, Any], *, history_changed: bool) -> None:
     plant: Plant = source.plant
-    summary = {"set_aside": 0, "warnings": [], **summary}
+    summary = {"set_aside": 0, **summary}
     summary["rows"] = sum(summary[name] for name in ("added", "changed", "already_present", "set_aside"))
     last = Import.objects.filter(plant=plant).aggregate(last=Max("sequence"))["last"]
     source.state, source.sequence, source.finished_at = Import.State.DONE, (last or 0) + 1, timezone.now()

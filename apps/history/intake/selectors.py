@@ -41,7 +41,8 @@ def pipeline_orders(plant: Plant) -> dict[int, PipelineOrder]:
 
 def stated_renewals(plant: Plant) -> dict[str, bool]:
     """By order key, whether the part was replaced, where whoever entered the order said so."""
-    return dict(current_orders(plant).filter(renewed__isnull=False).values_list("key", "renewed"))
+    stated = current_orders(plant).filter(renewed__isnull=False)
+    return {key: bool(renewed) for key, renewed in stated.values_list("key", "renewed")}
 
 
 def received_rows(plant: Plant) -> QuerySet[OrderRow]:

@@ -77,7 +77,7 @@ def confirm(source: Import, mapping: ImportMapping, *, user: User | None) -> Non
             plant=source.plant,
             user=user,
             kind=IMPORT_JOB,
-            input={"import": source.pk},
+            input={"import_id": source.pk},
             title=_("Import of %(name)s") % {"name": source.name},
         )
         _keep(source, mapping, survey)

@@ -10,7 +10,7 @@ from decimal import Decimal
 from hashlib import blake2b
 
 from django.db import connection, transaction
-from django.db.models import Exists, OuterRef, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 
 from apps.accounts.services import lock_plant
 from apps.equipment.models import Asset
@@ -82,6 +82,21 @@ def show_orders(source: Import) -> tuple[set[str], set[str]]:
     return new - changed, changed
 
 
+def lookalike_lines(source: Import) -> list[int]:
+    """The lines of the import's new orders that may be current ones under another key.
+
+    With no number, an order whose cost has since been settled, or which an export now gives with its
+    number, cannot be told from a new one. Call this before `show_orders`.
+    """
+    current = Order.objects.filter(plant_id=source.plant_id, current=True)
+    same = {name: OuterRef(name) for name in ("date", "type_word", "component", "position", "text")}
+    alike = current.filter(asset__key=OuterRef("asset_key"), asset__plant_id=source.plant_id, **same)
+    alike = alike.filter(~Exists(OrderRow.objects.filter(source=source, order=OuterRef("pk"))))
+    new = _held(source).filter(~Exists(current.filter(key=OuterRef("key"))), repeat=False)
+    doubtful = new.filter((Q(number="") & Exists(alike)) | Exists(alike.filter(number="")))
+    return list(source.order_rows.filter(order__in=doubtful).order_by("line").values_list("line", flat=True))
+
+
 def withdraw_orders(source: Import) -> tuple[int, int]:
     """For an import that is no longer done. Returns how many orders are gone, and back at another version."""
     holding = OrderRow.objects.filter(source__state=Import.State.DONE)
@@ -103,6 +118,13 @@ def show_lives(source: Import) -> int:
     for (class_name, name), component in ensure_components(plant=source.plant, names=names).items():
         source.lives.filter(class_name=class_name, component_name=name).update(component=component)
     return _show_missing_lives(source)
+
+
+def joins_other_lives(source: Import) -> bool:
+    """Whether a component to which the import added lives has others that this import does not hold."""
+    components = source.lives.filter(current=True).values("component")
+    others = ReadyLife.objects.filter(plant_id=source.plant_id, current=True, component__in=components)
+    return others.exclude(key__in=source.lives.values("key")).exists()
 
 
 def withdraw_lives(source: Import) -> int:

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.accounts.models import Plant
 from apps.equipment.services import find_assets
@@ -30,6 +31,13 @@ from apps.tables import AmbiguityError, Table, TableError, find_column
 _PREVIEW_ROWS = 8
 _SAMPLE_LENGTH = 200
 _ANSWERS = ("date_order", "decimal_mark")
+_AS_BEFORE = {
+    "dmy": gettext_lazy("The dates can be read in two ways. They are read day first, as in the last file."),
+    "mdy": gettext_lazy("The dates can be read in two ways. They are read month first, as in the last file."),
+    "ymd": gettext_lazy("The dates can be read in two ways. They are read year first, as in the last file."),
+    ".": gettext_lazy("The numbers can be read in two ways. The point is decimal, as in the last file."),
+    ",": gettext_lazy("The numbers can be read in two ways. The comma is decimal, as in the last file."),
+}
 
 
 @dataclass(kw_only=True)
@@ -103,6 +111,8 @@ def take_survey(
     except RecordError as error:
         name = "kind" if error.field in ("", "kind") else f"columns.{error.field}"
         survey.obstacle = _obstacle(name, error)
+    except TableError as error:  # A column of dates that no answer makes readable.
+        survey.obstacle = _obstacle("columns.date", error)
     return mapping, survey
 
 
@@ -164,7 +174,9 @@ def _read(
         # An earlier answer only settles a doubt; it never overrules a file that shows its own order.
         if earlier.get(error.question) in error.choices and not getattr(mapping, error.question):
             answered = replace(mapping, **{str(error.question): earlier[error.question]})
-            return _read(table, answered, plant, survey, earlier)
+            answered = _read(table, answered, plant, survey, earlier)
+            survey.warnings.insert(0, str(_AS_BEFORE[earlier[error.question]]))
+            return answered
         survey.obstacle = _obstacle(error.question, error, error.choices)
         return mapping
     survey.warnings, survey.set_aside = list(read.warnings), len(read.set_aside)

@@ -8,7 +8,7 @@ from apps.history.intake import services
 from apps.history.intake.mapping import MAX_BULK_ORDERS
 from apps.history.intake.models import Import
 from apps.history.intake.selectors import current_orders, type_meanings
-from tests.history.intake.support import CODED, FIRST, LIVES, SECOND, as_upload, costs, counts, load
+from tests.history.intake.support import CODED, FIRST, HEADER, LIVES, SECOND, as_upload, costs, counts, load
 from tests.runs.inline import drain
 from tests.support import public_data
 
@@ -24,7 +24,7 @@ def client(engineer, api):
 def _upload(client, text):
     answer = client.post(IMPORTS, {"file": as_upload(text)}, format="multipart")
     assert answer.status_code == 201, answer.text
-    return f"{IMPORTS}{answer.json()['id']}/", answer.json()["draft"]
+    return answer["Location"], answer.json()["draft"]
 
 
 def _send(client, *orders, **more):
@@ -85,6 +85,7 @@ def test_a_draft_tells_what_was_guessed_and_what_is_open(client):
         ({"types": {"Z.X": "failure"}}, "#/types/Z.X"),
         ({"default_type": "failure"}, "#/default_type"),
         ({"component": "Belt"}, "#/component"),
+        ({"class": "x" * 201}, "#/class"),
         ({"createassets": True}, "#/createassets"),
     ],
 )
@@ -136,6 +137,19 @@ def test_bulk_and_files_know_each_others_orders(client, plant):
     assert counts(load(plant, FIRST)) == (2, 0, 1, 0)
 
 
+def test_like_orders_keep_their_keys_however_they_are_sorted_or_sent(client, plant):
+    orders = [ORDER | {"number": None, "text": text} for text in ("fit belt", "FIT BELT", "fit belt")]
+    load(plant, HEADER + "".join(f",K-1,2022-01-10,failure,{order['text']},100\n" for order in orders))
+    for sent in (orders, orders[1:] + orders[:1]):
+        assert _send(client, *sent).json()["already_present"] == 3
+    assert current_orders(plant).filter(repeat=True).count() == 1
+
+
+def test_a_new_asset_takes_the_class_that_is_sent(client):
+    _send(client, ORDER | {"class": "Kiln"})
+    assert client.get("/api/v1/assets/").json()["results"][0]["class"] == "Kiln"
+
+
 def test_unknown_assets_and_types_are_errors_unless_the_request_settles_them(client, plant):
     coded = ORDER | {"type": "ZB"}
     assert _pointers(client.post(ORDERS, {"orders": [coded]})) == ["#/orders/0/asset", "#/orders/0/type"]
@@ -151,6 +165,8 @@ def test_unknown_assets_and_types_are_errors_unless_the_request_settles_them(cli
         *({"cost": cost} for cost in ("lots", "NaN", "1e30", True)),
         {"text": "x" * 10_001},
         {"asset": " "},
+        {"class": "x" * 201},
+        {"text": "a\0b"},
         {"price": 1},
         {"number": "1"},
     ],
@@ -173,7 +189,11 @@ def test_orders_are_listed_and_filtered(client, plant, django_assert_max_num_que
     def numbers(**query):
         return "".join(order["number"] for order in client.get(ORDERS, query).json()["results"])
 
-    assert (numbers(asset="k-1"), numbers(q="bearing"), numbers(import_id=second.pk)) == ("12", "3", "234")
+    assert (numbers(asset="k-1"), numbers(search="bearing"), numbers(import_id=second.pk)) == (
+        "12",
+        "3",
+        "234",
+    )
     assert (numbers(type="FAILURE", date_from="2022-07-01"), numbers(repeat="true")) == ("34", "")
     with django_assert_max_num_queries(4):
         assert numbers(repeat="false") == "1234"
@@ -182,12 +202,14 @@ def test_orders_are_listed_and_filtered(client, plant, django_assert_max_num_que
     assert client.get(ORDERS, {"date_from": "soon"}).status_code == 400
 
 
-def test_viewers_only_read_and_outsiders_see_nothing(plant, viewer, outsider, api):
+@pytest.mark.parametrize("read_only", [False, True], ids=["viewer", "read-only token"])
+def test_readers_only_read_and_outsiders_see_nothing(plant, viewer, engineer, outsider, api, read_only):
     url = f"{IMPORTS}{load(plant, FIRST).pk}/"
-    reader, stranger = api(viewer), api(outsider)
+    reader, stranger = api(engineer if read_only else viewer, read_only), api(outsider)
     assert reader.get(url).status_code == 200
     assert {reader.post(at).status_code for at in (ORDERS, IMPORTS, f"{url}undo/", f"{url}confirm/")} == {403}
     assert stranger.get(ORDERS).json()["count"] == stranger.get(IMPORTS).json()["count"] == 0
     order = f"{ORDERS}{current_orders(plant).first().pk}/"
     assert {stranger.get(at).status_code for at in (url, f"{url}set-aside/", order)} == {404}
-    assert stranger.post(f"{url}undo/").status_code == 404
+    assert reader.patch(url).status_code == reader.delete(url).status_code == 403
+    assert stranger.post(f"{url}undo/").status_code == stranger.delete(url).status_code == 404

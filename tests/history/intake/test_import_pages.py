@@ -81,9 +81,19 @@ def test_ambiguous_dates_are_asked_about(client, upload, plant):
     _finish(client, url, date_order="mdy")
     assert current_orders(plant).get().date == date(2022, 1, 2)
 
-    assert "2022-03-04" in client.get(upload(AMBIGUOUS.replace("01/02", "03/04"))).text
+    again = client.get(upload(AMBIGUOUS.replace("01/02", "03/04"))).text
+    assert "2022-03-04" in again and "month first, as in the last file" in again
     # The remembered answer yields to a file that shows its own order.
     assert "2022-04-25" in client.get(upload(AMBIGUOUS.replace("01/02", "25/04"))).text
+
+
+def test_dates_that_a_spreadsheet_has_swapped_block_the_import_at_their_column(client, upload):
+    swapped = [date(2022, 3, day) for day in range(1, 13)] + [f"{day}/03/2022" for day in range(13, 29)]
+    rows = [["K-1", date(2022, 1, 20), "failure", day] for day in swapped]
+    url = upload(write_xlsx({"Orders": (["asset", "date", "type", "x"], rows)}), "book.xlsx")
+    answer = client.post(url, {"columns.date": "3"})
+    assert answer.context["survey"].obstacle["field"] == "columns.date"
+    assert 'name="confirm"' not in answer.text
 
 
 def test_the_sheet_can_be_chosen(client, upload, plant):

@@ -42,7 +42,7 @@ def test_an_overlapping_file_adds_what_is_new_and_a_version_of_what_changed(plan
     ]
     assert costs(plant) == {"1": 100, "2": 40.5, "3": 350, "4": 70}
     assert Order.objects.filter(number="3").count() == 2
-    assert [row.line for row in Order.objects.get(number="2").rows.order_by("source")] == [3, 2]
+    assert [row.line for row in Order.objects.get(number="2").rows.order_by("source_id")] == [3, 2]
 
 
 def test_a_workbook_holds_the_same_orders_as_its_csv(plant):
@@ -78,6 +78,26 @@ def test_a_file_read_in_another_way_must_be_undone_first(plant):
         start(plant, text, columns={"text": "text"})
     services.undo(first, user=None)
     assert counts(load(plant, text, columns={"text": "text"})) == (1, 0, 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "doubted"),
+    [
+        ([("", 5)], [("", 9)], True),
+        ([("", 5)], [("7", 5)], True),
+        ([("7", 5)], [("", 5)], True),
+        ([("7", 5)], [("8", 5)], False),
+        ([("", 5)], [("", 5), ("", 9)], False),
+    ],
+    ids=["cost settled", "number gained", "number lost", "two numbers", "the file holds both"],
+)
+def test_a_new_order_that_may_be_an_old_one_is_pointed_out(plant, first, second, doubted):
+    for rows in (first, second):
+        source = load(
+            plant, HEADER + "".join(f"{n},K-1,2022-01-10,failure,belt,{cost}\n" for n, cost in rows)
+        )
+    assert source.summary["added"] == 1
+    assert any("already: 1, first on line 2" in text for text in source.summary["warnings"]) == doubted
 
 
 def test_bad_rows_are_set_aside_with_line_and_reason(plant):
@@ -174,6 +194,14 @@ def test_equal_lifetimes_are_separate_lives_but_not_imported_twice(plant):
     assert (first.summary["withdrawn"], ready_lives(plant).filter(source=second).count()) == (0, 4)
     services.undo(second, user=None)
     assert (ready_lives(plant).count(), ReadyLife.objects.count()) == (3, 10)
+
+
+def test_a_newer_list_of_running_units_is_warned_of(plant):
+    def warned(rows):
+        source = load(plant, "hours,status\n" + rows, component="Seal")
+        return any("counts twice" in text for text in source.summary["warnings"])
+
+    assert [warned(rows) for rows in ("120,F\n", "120,F\n300,S\n", "120,F\n450,F\n")] == [False, False, True]
 
 
 def test_ages_in_years_are_stored_in_days(plant):
