@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 from django.urls import reverse
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
@@ -19,8 +18,9 @@ from apps.equipment.selectors import current_tasks
 from apps.history.analysis.filters import AdviceFilter
 from apps.history.analysis.models import Analysis, Assessment, Verdict
 from apps.history.analysis.refresh import analysis_status, try_again
+from apps.history.analysis.responses import go_back, refuse_stale_export
 from apps.history.analysis.selectors import current_assessments
-from apps.history.analysis.wording import plant_sentence, shows_wear_out
+from apps.history.analysis.wording import cautions, plant_sentence, shows_wear_out
 from apps.web.downloads import table_download
 from apps.web.figures import amount
 from apps.web.lists import paginate
@@ -38,6 +38,14 @@ class Row:
     task: PMTask | None
 
     @property
+    def wears_out(self) -> bool:
+        return shows_wear_out(self.assessment.result)
+
+    @property
+    def cautions(self) -> list[str]:
+        return cautions(self.assessment.result)
+
+    @property
     def urgency(self) -> tuple[Any, ...]:
         """First what calls for a change, then what wants only costs or more failures, then the rest."""
         found = self.assessment
@@ -46,7 +54,7 @@ class Row:
         elif found.verdict == Verdict.RUN_TO_FAILURE:
             step = 1 if self.task and self.task.interval else 3
         else:
-            step = 2 if shows_wear_out(found.result) else 4 if found.result["fits"]["weibull"] else 5
+            step = 2 if self.wears_out else 4 if found.result["fits"]["weibull"] else 5
         return (
             step,
             -(found.result["advice"]["saving"] or 0),
@@ -59,7 +67,7 @@ class Row:
         shown = {
             "": True,
             "fitted": bool(found.result["fits"]["weibull"]),
-            "wear-out": shows_wear_out(found.result),
+            "wear-out": self.wears_out,
             "no-costs": not found.has_costs,
         }
         return (
@@ -115,7 +123,7 @@ def _grounds(plant: Plant, analysis: Analysis) -> list[dict[str, str]]:
         words = {"word": unknown["word"], "n": amount(count)}
         found.append(ground(text % words, "history:types", _("Say what the types mean")))
     if summary["unmatched"]:
-        text = _("No rule matches %(n)s of the %(all)s orders, which cost %(cost)s %(currency)s.") % {
+        text = _("No rule matches %(n)s of the %(all)s orders. Those cost %(cost)s %(currency)s.") % {
             "n": amount(summary["unmatched"]),
             "all": amount(summary["orders"]),
             "cost": amount(summary["unmatched_cost"]),
@@ -127,7 +135,7 @@ def _grounds(plant: Plant, analysis: Analysis) -> list[dict[str, str]]:
         found.append(ground(text, "history:reading_settings", _("Change the date")))
     remedies = {
         "No class is given": ("equipment:assets", _("Give them classes")),
-        "No end of observation": ("history:reading_settings", _("State a date")),
+        "No end of observation": ("history:reading_settings", _("Review this")),
     }
     for warning in analysis.warnings:
         if not warning.startswith("No rule matches"):  # Said above, with the currency.
@@ -141,6 +149,8 @@ def _grounds(plant: Plant, analysis: Analysis) -> list[dict[str, str]]:
 
 @plant_view()
 def export(request: PlantRequest, plant: Plant) -> HttpResponse:
+    if refusal := refuse_stale_export(request, plant, page=reverse("history:advice", args=[plant.slug])):
+        return refusal
     rows = _narrowed(_rows(plant), AdviceFilter(request.GET))
     cells = [_cells(row, plant) for row in rows]
     return table_download(request, name=f"{plant.slug}-advice", headers=_EXPORT.split(", "), rows=cells)
@@ -165,10 +175,3 @@ def _cells(row: Row, plant: Plant) -> list[Any]:
 def analyse(request: PlantRequest, plant: Plant) -> HttpResponse:
     try_again(plant, request.user)
     return go_back(request, otherwise=reverse("history:advice", args=[plant.slug]))
-
-
-def go_back(request: PlantRequest, *, otherwise: str) -> HttpResponse:
-    """To the page that the form names as `next`, if that is one of ours."""
-    wanted = request.POST.get("next", "")
-    ours = wanted.startswith("/") and wanted.isprintable() and url_has_allowed_host_and_scheme(wanted, None)
-    return redirect(wanted if ours else otherwise)

@@ -84,9 +84,8 @@ class _DerivedAPI(PlantAPI, mixins.ListModelMixin, viewsets.GenericViewSet[Any])
         return super().get_queryset() if getattr(self, "swagger_fake_view", False) else self.current()
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        fresh = refresh.analysis_status(
-            self.plant
-        ).fresh  # Before the rows, so it never vouches for older ones.
+        # Before the rows, so that it never vouches for older ones.
+        fresh = refresh.analysis_status(self.plant).fresh
         response = super().list(request, *args, **kwargs)
         response.data = {"fresh": fresh, **response.data}
         return response
@@ -101,9 +100,8 @@ class EventAPI(_DerivedAPI):
 
     def current(self) -> QuerySet[Event]:
         rows = selectors.current_events(self.plant).select_related("asset", "component__asset_class")
-        return rows.prefetch_related(Prefetch("orders", Order.objects.only("pk").order_by("pk"))).order_by(
-            "pk"
-        )
+        orders = Prefetch("orders", Order.objects.only("pk").order_by("pk"))
+        return rows.prefetch_related(orders).order_by("pk")
 
 
 class LifeAPI(_DerivedAPI):

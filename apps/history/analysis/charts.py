@@ -25,6 +25,8 @@ _LOOKS = {
     "gamma": (_GREEN, [10, 3, 2, 3]),
     "exponential": (_GREY, "dotted"),
 }
+# The legend's dots would hide those dashes.
+_LEGEND = {"type": "plain", "itemStyle": {"opacity": 0}, "itemGap": 6, "textStyle": {"fontSize": 11}}
 _SHARES = (1e-9, 1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.99, 0.9999)
 
 
@@ -82,7 +84,7 @@ def cost_chart(result: Mapping[str, Any], *, unit: str, rate_unit: str, today: f
     # The cost soars towards age 0, which would flatten all that matters.
     top = max(2 * baseline, 2 * min(known), 1.2 * (at_today or 0))
     return {
-        "legend": {},
+        "legend": _LEGEND,
         "tooltip": {"trigger": "axis"},
         "xAxis": _age_axis(unit, last),
         "yAxis": _capped(rate_unit, top),
@@ -109,7 +111,7 @@ def probability_chart(
     plot = result.get("plot")
     if not plot or not plot["points"]:
         return None
-    points = []
+    points: list[Option] = []
     for point in plot["points"]:
         url, origin = origins.get(point["index"], ("", ""))
         words = {"age": figure(point["age"], 4), "unit": unit, "share": percent(point["probability"], 2)}
@@ -129,9 +131,9 @@ def probability_chart(
         if fit:
             ends = [[x, fit["shape"] * (x - math.log(fit["scale"]))] for x in (left, right)]
             series.append(_line(name, ends, colour, dashes) | {"silent": True})
-    shares = [[_height(share), f"{figure(100 * share, 4)}%"] for share in _SHARES]
+    shares: list[list[Any]] = [[_height(share), f"{figure(100 * share, 4)}%"] for share in _SHARES]
     return {
-        "legend": {},
+        "legend": _LEGEND | {"data": [line["name"] for line in series[1:]]},
         "xAxis": {
             "type": "value",
             "name": _("Age (%(unit)s)") % {"unit": unit},
@@ -181,6 +183,5 @@ def family_charts(result: Mapping[str, Any], *, unit: str, one_unit: str) -> lis
             top = max((value or 0 for values in drawn.values() for value in values[4:]), default=0)
             upright = _capped(axis, 1.1 * top or 1)
         option = {"xAxis": _age_axis(unit, ages[-1]), "yAxis": upright, "series": series}
-        legend = {"type": "plain", "itemWidth": 18, "itemGap": 6, "textStyle": {"fontSize": 11}}
-        charts.append((title, option | {"legend": legend, "tooltip": {"trigger": "axis"}}))
+        charts.append((title, option | {"legend": _LEGEND, "tooltip": {"trigger": "axis"}}))
     return charts

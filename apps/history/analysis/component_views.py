@@ -22,8 +22,9 @@ from apps.history.analysis import charts, wording
 from apps.history.analysis.forms import CostForm, ShapeForm
 from apps.history.analysis.models import Assessment, Life
 from apps.history.analysis.refresh import analysis_status
+from apps.history.analysis.responses import refuse_stale_export
 from apps.history.analysis.selectors import current_assessments
-from apps.history.analysis.trials import lives_of, start_trial, trials
+from apps.history.analysis.trials import has_same_costs, lives_of, start_trial, trials
 from apps.records import ENDINGS
 from apps.web.downloads import table_download
 from apps.web.figures import amount
@@ -83,7 +84,8 @@ def component(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         )
         context |= {
             "others": others,
-            "cautions": [*result["warnings"], *_pooling(part, lives)],
+            "cautions": [*context["cautions"], *_pooling(part, lives)],
+            "notes": [note for note in result["notes"] if note not in context["cautions"]],
             "decision": wording.decision(result, unit=context["unit"], has_costs=assessment.has_costs),
             "against_today": wording.against_today(result, task, clock=assessment.clock),
             "cost_form": cost_form,
@@ -131,7 +133,8 @@ def _figures(
         "one_unit": one_unit,
         "rate_unit": rate_unit,
         "task": task,
-        "cautions": result["warnings"],
+        "cautions": wording.cautions(result),
+        "wears_out": wording.shows_wear_out(result),
         "cost_chart": charts.cost_chart(result, unit=unit, rate_unit=rate_unit, today=today),
         "probability_chart": charts.probability_chart(
             result, unit=unit, origins=dict(_origins(plant, lives, rows, url))
@@ -164,7 +167,8 @@ def trial(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     run = get_object_or_404(trials(plant), pk=pk)
     origins, clock = run.origins, run.input["unit"]
     part = Component.objects.filter(plant=plant, pk=origins["component_id"]).first()
-    context: dict[str, Any] = {"run": run, "component": part, "status": analysis_status(plant)}
+    status = analysis_status(plant)
+    context: dict[str, Any] = {"run": run, "component": part}
     if run.result:
         # Once the analysis is replaced these lives are gone, and the points lead nowhere.
         same = {"analysis": origins["analysis_id"], "component": origins["component_id"]}
@@ -173,7 +177,10 @@ def trial(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         context |= _figures(plant, run.result, clock, current_task(part) if part else None, lives, url)
         has_costs = run.input.keys() >= {"cost_failure", "cost_preventive"}
         context["decision"] = wording.decision(run.result, unit=context["unit"], has_costs=has_costs)
-        context |= {"has_costs": has_costs, "outdated": not lives.exists()}
+        context |= {"has_costs": has_costs, "lives_gone": not lives.exists()}
+        context["outdated"] = (
+            context["lives_gone"] or not status.fresh or part is None or not has_same_costs(run, part)
+        )
     return render(request, "history/analysis/trial.html", context)
 
 
@@ -181,6 +188,9 @@ def trial(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
 def export_lives(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     """The age's header is its clock, which is how the import and `maintsite analyze` learn the unit."""
     part = get_object_or_404(Component, plant=plant, pk=pk)
+    page = reverse("history:component", args=[plant.slug, part.pk])
+    if refusal := refuse_stale_export(request, plant, page=page):
+        return refusal
     assessment, _others = _assessments(request, part)
     if assessment is None:
         raise Http404

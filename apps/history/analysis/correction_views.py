@@ -14,11 +14,11 @@ from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant
 from apps.equipment.names import name_key
 from apps.history.analysis import corrections as services
-from apps.history.analysis.advice_views import go_back
 from apps.history.analysis.filters import SearchForm
 from apps.history.analysis.forms import CorrectionForm, ExclusionForm
 from apps.history.analysis.models import Correction
 from apps.history.analysis.refresh import analysis_status
+from apps.history.analysis.responses import go_back
 from apps.history.analysis.selectors import order_reading
 from apps.history.intake.selectors import current_orders
 from apps.web.lists import paginate

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.accounts.access import PlantRequest, plant_view
@@ -16,6 +17,7 @@ from apps.history.analysis.filters import EventFilter
 from apps.history.analysis.forms import ExclusionForm
 from apps.history.analysis.models import Correction, Event, EventOrder, Life
 from apps.history.analysis.refresh import analysis_status
+from apps.history.analysis.responses import refuse_stale_export
 from apps.history.analysis.selectors import current_events, order_reading
 from apps.history.intake.models import Order
 from apps.history.intake.selectors import current_orders
@@ -52,6 +54,8 @@ def events(request: PlantRequest, plant: Plant) -> HttpResponse:
 
 @plant_view()
 def export(request: PlantRequest, plant: Plant) -> HttpResponse:
+    if refusal := refuse_stale_export(request, plant, page=reverse("history:events", args=[plant.slug])):
+        return refusal
     rows = _listed(request, plant, EventFilter(request.GET, plant=plant))
     orders = defaultdict(list)
     links = EventOrder.objects.filter(event__in=rows.values("pk").order_by()).order_by("pk")

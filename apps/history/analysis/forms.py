@@ -131,8 +131,9 @@ class SettingsForm(forms.Form):
         label=_("Records are complete until"),
         required=False,
         help_text=_(
-            "Parts are taken to be still running on this day, and later orders make no event. "
-            "Blank: each asset’s observation ends at its own last order."
+            "Blank: each asset’s observation ends at its own last order. With a date, parts count as "
+            "running until then, and later orders make no event. First give every asset that left "
+            "service its retirement date, or its parts seem to last for years and hide wear-out."
         ),
     )
 

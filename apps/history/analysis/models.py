@@ -7,12 +7,14 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import PlantOwned
+from apps.accounts.models import Plant, PlantOwned
 from apps.equipment.models import Asset, Clock, Component
 from apps.history.intake.models import Order, ReadyLife
 from apps.runs.models import Run
+from apps.runs.states import product_version
 
 __all__ = [
     "Analysis",
@@ -118,6 +120,14 @@ class Analysis(PlantOwned):
     def __str__(self) -> str:
         return f"{self.plant}, revision {self.revision}"
 
+    def reflects(self, plant: Plant) -> bool:
+        """Whether nothing has changed since: not the plant, not the product, and no date has come."""
+        revision = Plant.objects.values_list("revision", flat=True).get(pk=plant.pk)
+        expires = self.summary.get("expires")
+        if expires and expires <= timezone.localdate(timezone=plant.zone).isoformat():
+            return False
+        return (self.revision, self.version) == (revision, product_version())
+
 
 class Derived(PlantOwned):
     analysis = models.ForeignKey(Analysis, models.CASCADE, related_name="+")
@@ -162,7 +172,9 @@ class Event(Derived):
     effect = models.CharField(max_length=10, choices=Effect)
     near = models.BooleanField(default=False)  # The work was on a part on or near the component.
     cost = models.DecimalField(max_digits=24, decimal_places=2)  # Its share of its orders' cost.
-    orders = models.ManyToManyField(Order, through="EventOrder", related_name="events")
+    orders: "models.ManyToManyField[Order, EventOrder]" = models.ManyToManyField(
+        Order, through="EventOrder", related_name="events"
+    )
     # These two make the address that outlives the row: the event is this order's first, second...
     first_order = models.ForeignKey(Order, models.CASCADE, related_name="+")
     place = models.PositiveSmallIntegerField(default=1)

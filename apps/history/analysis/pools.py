@@ -38,8 +38,8 @@ def pools_of(
 ) -> list[Pool]:
     pools = {}
     for group in history.groups:
-        component = components[group.asset_class, group.component]
-        pools[component.pk, group.clock] = Pool(component, group)
+        named = components[group.asset_class, group.component]
+        pools[named.pk, group.clock] = Pool(named, group)
     tables: dict[tuple[Any, str], list[ReadyLife]] = {}
     for life in sources.ready:
         tables.setdefault((life.component_id, life.clock), []).append(life)

@@ -62,7 +62,7 @@ def _look(plant: Plant) -> Status:
     revision = Plant.objects.values_list("revision", flat=True).get(pk=plant.pk)
     version = product_version()
     if analysis:
-        fresh = (analysis.revision, analysis.version) == (revision, version)
+        fresh = analysis.reflects(plant)
     else:
         fresh = not (current_orders(plant).exists() or ready_lives(plant).exists())
     if fresh or last is None:

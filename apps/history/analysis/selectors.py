@@ -43,6 +43,7 @@ def current_assessments(plant: Plant) -> QuerySet[Assessment]:
 class OrderReading:
     order: Order
     reading: Reading | None  # None until the order has been analysed.
+    outdated: bool  # Something has changed since it was read.
     why_no_event: str
     events: list[Event]
     exclusion: Correction | None
@@ -54,6 +55,7 @@ class OrderReading:
 def order_reading(order: Order) -> OrderReading:
     """For `{% include "history/analysis/_order_reading.html" with reading=... %}`."""
     plant = order.plant
+    analysis = current_analysis(plant)
     reading = current_readings(plant).filter(order=order).select_related("component").first()
     events = current_events(plant).filter(orders=order).select_related("component").order_by("pk")
     corrections = Correction.objects.filter(plant=plant, order_key=order.key).select_related("created_by")
@@ -61,6 +63,7 @@ def order_reading(order: Order) -> OrderReading:
     return OrderReading(
         order=order,
         reading=reading,
+        outdated=bool(reading and analysis and not analysis.reflects(plant)),
         why_no_event=REASONS.get(reading.reason, "") if reading else "",
         events=list(events),
         exclusion=by_effect.get(True),

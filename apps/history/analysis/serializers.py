@@ -9,7 +9,7 @@ from apps.equipment.models import Clock
 from apps.history.analysis.models import Assessment, Event, Kind, Life
 from apps.history.analysis.refresh import Status
 from apps.kinds import fit
-from apps.runs.models import Run
+from apps.runs.models import HEAVY, Run
 
 _ID = "Lasts only until the history changes."
 
@@ -71,12 +71,13 @@ class LifeSerializer(_OfComponent):
         return (life.ready_life.asset_number or None) if life.ready_life else None
 
 
-@extend_schema_field(fit.Fits)
+# drf-spectacular reads pydantic models, though its annotations leave them out.
+@extend_schema_field(fit.Fits)  # type: ignore[arg-type]
 class _FitsField(serializers.JSONField):
     pass
 
 
-@extend_schema_field(fit.Advice)
+@extend_schema_field(fit.Advice)  # type: ignore[arg-type]
 class _AdviceField(serializers.JSONField):
     pass
 
@@ -145,6 +146,7 @@ class AnalysisSerializer(serializers.Serializer[Any]):
         values |= dict.fromkeys(("orders", "assets", "events", "unmatched", "unmatched_cost"), 0)
         if analysis := instance.analysis:
             values |= analysis.summary | {"finished_at": analysis.finished_at, "warnings": analysis.warnings}
-            values["run"] = Run.objects.filter(pk=analysis.run_id).defer("input", "result").first()
+            if analysis.run_id:
+                values["run"] = Run.objects.defer(*HEAVY).get(pk=analysis.run_id)
         values |= {"fresh": instance.fresh, "run": instance.run or instance.stopped or values["run"]}
         return super().to_representation(values)

@@ -45,6 +45,12 @@ class Sources:
             today=self.today,
         )
 
+    def next_day_ahead(self) -> date | None:
+        """The next date of an order or a retirement. From that day on, the same rows give other lives."""
+        days = [order.date.date() for order in self.orders.values()]
+        days += [facts.retired for facts in self.assets.values() if facts.retired]
+        return min((day for day in days if day > self.today), default=None)
+
     def frozen(self) -> dict[str, Any]:
         """What the run keeps. Orders and ready lives are never deleted, so their imports stand for them."""
         return {

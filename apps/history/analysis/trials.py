@@ -5,10 +5,13 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Plant, User
+from apps.equipment.models import Component
 from apps.history.analysis.models import Assessment, Life
 from apps.kinds import InvalidInput
 from apps.runs.models import Run
 from apps.runs.services import start_run
+
+_COSTS = ("cost_failure", "cost_preventive")
 
 
 def lives_of(assessment: Assessment) -> QuerySet[Life]:
@@ -19,6 +22,14 @@ def lives_of(assessment: Assessment) -> QuerySet[Life]:
 
 def trials(plant: Plant) -> QuerySet[Run]:
     return Run.objects.filter(plant=plant, kind="fit", origins__has_key="component_id")
+
+
+def has_same_costs(trial: Run, component: Component) -> bool:
+    return _costs(component) == {name: trial.input[name] for name in _COSTS if name in trial.input}
+
+
+def _costs(row: Assessment | Component) -> dict[str, float]:
+    return {name: float(cost) for name in _COSTS if (cost := getattr(row, name)) is not None}
 
 
 def start_trial(assessment: Assessment, *, user: User, shape: float) -> Run:
@@ -32,10 +43,8 @@ def start_trial(assessment: Assessment, *, user: User, shape: float) -> Run:
         "counts": [life[3] for life in lives],
         "fixed_shape": shape,
         "unit": assessment.clock,
+        **_costs(assessment),
     }
-    for name in ("cost_failure", "cost_preventive"):
-        if (cost := getattr(assessment, name)) is not None:
-            given[name] = float(cost)
     name = assessment.result["name"]
     origins = {
         "component_id": assessment.component_id,

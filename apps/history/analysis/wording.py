@@ -9,7 +9,10 @@ from django.utils.translation import ngettext
 
 from apps.equipment.models import PMTask
 from apps.history.analysis.models import Verdict
+from apps.methods.limits import ENOUGH_FAILURES
 from apps.web.figures import amount, figure, percent
+
+_WEIGHTY_NOTES = ("are on one asset", "of unknown type", "renew the whole asset", "count twice")
 
 
 def plant_sentence(verdicts: Iterable[str]) -> str:
@@ -39,8 +42,17 @@ def plant_sentence(verdicts: Iterable[str]) -> str:
 
 
 def shows_wear_out(result: dict[str, Any]) -> bool:
+    """By the verdict's own standard: the bounds from a few failures can lie above 1 by chance."""
     weibull = result["fits"]["weibull"]
-    return bool(weibull and (weibull["shape_bounds"][0] or 0) > 1)
+    return bool(weibull and result["failures"] >= ENOUGH_FAILURES and (weibull["shape_bounds"][0] or 0) > 1)
+
+
+def cautions(result: dict[str, Any]) -> list[str]:
+    """What must be read beside the verdict: the fit's warnings, and the notes that can overturn it."""
+    if not result["fits"]["weibull"]:
+        return []
+    weighty = [note for note in result.get("notes", ()) if any(words in note for words in _WEIGHTY_NOTES)]
+    return [*result["warnings"], *weighty]
 
 
 def decision(result: dict[str, Any], *, unit: str, has_costs: bool) -> str:
@@ -53,7 +65,7 @@ def decision(result: dict[str, Any], *, unit: str, has_costs: bool) -> str:
     if advice["verdict"] == Verdict.RUN_TO_FAILURE:
         return _("Run it to failure: replacing it early does not pay.")
     if not has_costs and shows_wear_out(result):
-        return _("It appears to wear out, but without its costs there is no telling whether replacing pays.")
+        return _("It wears out. Whether replacing it early pays depends on its costs, which are not known.")
     return _("The data cannot tell yet whether replacing it early pays.")
 
 
@@ -76,7 +88,7 @@ def against_today(result: dict[str, Any], task: PMTask | None, *, clock: str) ->
         )
     low, high = advice["age_range"]
     if task.interval < low:
-        return _("Today’s interval, %(interval)s %(unit)s, is shorter than it need be.") % words
+        return _("Today’s interval, %(interval)s %(unit)s, is too short: replacing later costs less.") % words
     if high is not None and task.interval > high:
-        return _("Today’s interval, %(interval)s %(unit)s, is longer than is cheapest.") % words
+        return _("Today’s interval, %(interval)s %(unit)s, is too long: replacing sooner costs less.") % words
     return _("Today’s interval, %(interval)s %(unit)s, is within the range that is nearly as good.") % words

@@ -27,8 +27,9 @@ _MOST_TYPE_WORDS = 50
 
 def analyse(context: JobContext) -> dict[str, Any]:
     plant = context.run.plant
-    storage.remove(Analysis.objects.filter(plant=plant))  # What an interrupted attempt left.
+    # First, as it stops an attempt that was given up, which must not remove its successor's rows.
     context.progress(0.02, _("Reading the history"))
+    storage.remove(Analysis.objects.filter(plant=plant))  # What an interrupted attempt left.
     sources = read_sources(plant)
     changed = JobError(_("The registry changed while the history was being analysed."))
     if any(order.asset not in sources.assets for order in sources.orders.values()):
@@ -149,4 +150,5 @@ def _summary(sources: Sources, history: records.History) -> dict[str, Any]:
         "no_event": dict(reasons),
         "unknown_types": [{"word": word.word, "orders": word.count} for word in words],
         "until": until.isoformat() if (until := sources.settings.observed_until) else None,
+        "expires": day.isoformat() if (day := sources.next_day_ahead()) else None,
     }
