@@ -17,6 +17,11 @@ ASSET = _names(
     "unit id, unit no, unit number, unit, asset name, equipment name, functional location, functional loc, "
     "tplnr"
 )
+# A fleet's file often heads its assets by what they are.
+ASSET_KINDS = _names(
+    "truck, excavator, loader, dozer, drill, rig, crane, bus, locomotive, pump, motor, engine, fan, "
+    "compressor, chiller, boiler, conveyor, turbine, generator, transformer, press, robot, serial"
+)
 MODE = _names("failure mode, mode, failure code, problem code, damage code, failure type, fault code, cause")
 FAILED_PART = _names("failed component, failed part, failed item, failure, fault")
 PREVENTIVE_FLAG = _names("preventive, preventative, is preventive, planned, is planned, scheduled, pm, is pm")

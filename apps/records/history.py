@@ -6,17 +6,18 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
+from apps.records.doubts import doubts
 from apps.records.errors import RecordError, counted, quoted
 from apps.records.events import Draft, Event, Report, merge
 from apps.records.lives import WHOLE_ASSET, Group, build_group
-from apps.records.meanings import is_cancelled
+from apps.records.meanings import is_cancelled, is_waiting
 from apps.records.observation import AssetFacts, Window, observe, stated_end
 from apps.records.order import Order
 from apps.records.positions import Arrangement, Mention, arrange, main_sides
 from apps.records.readings import Correction, Judge, Reading
 from apps.records.rules import RuleSet
 from apps.records.text import Finding
-from apps.records.words import fold, tidy
+from apps.records.words import fold, is_plural, tidy
 
 MAX_MERGE_DAYS = 365
 _YEAR = timedelta(days=365.25)
@@ -133,7 +134,7 @@ def derive(
                 component=components[found.component] if found else "",
                 positions=main_sides(found.positions) if found else (),
                 kind=kind,
-                renewed=bool(found and found.renewed),
+                renewed=bool(found and found.renewed) and reason != "cancelled",
                 events=tuple(numbers.get(index, ())),
                 reason=reason,
             )
@@ -208,11 +209,16 @@ def _arrange(
         first = pool.reports[0].finding.component
         parts = vocabulary.parts.get(first, "auto")
         if not any(report.from_text for report in pool.reports):
-            # A component column is the site's own word that this is one part.
+            # A component column is the site's own word that this is one part, unless it says "teeth".
             usual = {vocabulary.parts[found.component] for found in judge.reader.read(component)}
             parts = "auto"
             if "several" in usual and quantity is None and not any(r.stated_position for r in pool.reports):
-                pool.notes.append("Taken as one part per asset. If there are several, state the quantity.")
+                if is_plural(component):
+                    parts = "several"
+                else:
+                    pool.notes.append(
+                        "Taken as one part per asset. If there are several, state the quantity."
+                    )
         elif (
             parts == "auto"
             and sum((asset_class, kind) in renewed for kind in vocabulary.kinds.get(first, ())) > 1
@@ -289,25 +295,26 @@ def _groups(
                 f"Not used: {counted(pool.untyped_renewals, 'replacement')} of unknown type. "
                 "A life that spans one is too long."
             )
-        doubts = Counter(r.finding.doubt for r in pool.reports if r.finding.doubt and r.finding.near)
-        if doubts and not pool.arrangement.several:
-            words = ", ".join(quoted(word) for word, _ in doubts.most_common(5))
+        unknown = Counter(r.finding.doubt for r in pool.reports if r.finding.doubt and r.finding.near)
+        if unknown and not pool.arrangement.several:
+            words = ", ".join(quoted(word) for word, _ in unknown.most_common(5))
             pool.notes.append(
-                f"In {counted(doubts.total(), 'order')}, a word that no rule knows ({words}) is taken for a "
+                f"In {counted(unknown.total(), 'order')}, a word that no rule knows ({words}) is taken for a "
                 "small part that was replaced. If it names no part, add it to the filler words."
             )
         members = {event.asset: windows[event.asset] for event in pool.events if event.asset in windows}
-        groups.append(
-            build_group(
-                asset_class=asset_class,
-                component=component,
-                events=pool.events,
-                arrangement=pool.arrangement,
-                windows=dict(sorted((members | known_age.get(asset_class, {})).items())),
-                asset_years=years.get(asset_class, 0.0),
-                notes=pool.notes,
-            )
+        group = build_group(
+            asset_class=asset_class,
+            component=component,
+            events=pool.events,
+            arrangement=pool.arrangement,
+            windows=dict(sorted((members | known_age.get(asset_class, {})).items())),
+            asset_years=years.get(asset_class, 0.0),
+            notes=pool.notes,
         )
+        if not group.cannot_fit:
+            group = replace(group, notes=(*doubts(group.lives, pool.events, pool.reports), *group.notes))
+        groups.append(group)
     return tuple(sorted(groups, key=lambda group: (group.name.casefold(), group.name)))
 
 
@@ -327,6 +334,16 @@ def _warnings(
         warnings.append(
             f"No rule matches {counted(unmatched, 'order')}, with a cost of {unmatched_cost:,.2f}; "
             "they are counted but make no event."
+        )
+    waiting = [
+        order
+        for order, reading in zip(orders, readings, strict=True)
+        if reading.events and reading.kind != "failure" and is_waiting(order.status)
+    ]
+    if waiting:
+        warnings.append(
+            f"Planned work that has not begun renews nothing: {counted(len(waiting), 'order')} "
+            f"with a status such as {quoted(waiting[0].status)}."
         )
     reasons = Counter(reading.reason for reading in readings)
     for reason, what in (

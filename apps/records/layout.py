@@ -210,6 +210,8 @@ def _guess_orders(table: Table, fixed: Mapping[str, int | None]) -> dict[str, in
             name for name in names.ORDER_NAMES[role] if name not in ("unit", "total", "actual", "part")
         ]
         columns.take(role, columns.ending(endings, own=role in ("text", "cost")))
+    kinds = [f"{kind} {word}" for word in (*_ID_WORDS, "tag", "") for kind in names.ASSET_KINDS]
+    columns.take("asset", columns.named(kinds))
     columns.take("type", columns.ending(names.ORDER_NAMES["type"][1:], own=True))
     for index in columns.named(names.FAILED_PART):
         if not columns.is_yes_no(index):

@@ -123,6 +123,9 @@ class _RowReader:
         if ending is not None:
             return ending
         answer = yes_or_no(cell)
+        if "x" in self._flags and cell.casefold() in ("x", ""):
+            # A tick beside blanks; beside F and S it is a code that nobody has explained.
+            answer = bool(cell) if self._flags <= {"x", ""} else None
         if answer is None:
             raise self._bad(self._flag, cells, "write F or S, failed or suspended, yes or no, 1 or 0")
         return answer == (self._flag == "failed")

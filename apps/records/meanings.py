@@ -19,7 +19,9 @@ _MEANING_OF = {word: meaning for meaning, words in _PLAIN.items() for word in wo
 _PADDING = {"maintenance", "work", "order", "job", "replacement", "renewal"}
 _CANCELLED = {"can", "canc", "cancel", "cancelled", "canceled", "deleted", "void", "voided", "rejected"}
 _CANCELLED |= {"dlfl", "ncmp"}  # SAP: flagged for deletion, not completed.
-
+_WAITING = {"open", "draft", "requested", "pending", "waiting", "backlog", "planned", "scheduled"}
+_WAITING |= {"crtd", "wappr", "appr", "wsch", "wmatl"}  # SAP's and Maximo's, before work starts.
+_BEGUN = {"done", "complete", "completed", "comp", "closed", "close", "finished", "teco", "clsd", "cnf"}
 
 _YES = {"1", "1.0", "1,0", "1.00", "1,00", "y", "yes", "true", "t", "x", "ja", "wahr", "oui", "vrai"}
 _NO = {"0", "0.0", "0,0", "0.00", "0,00", "n", "no", "false", "f", "nein", "falsch", "non", "faux"}
@@ -91,3 +93,10 @@ def type_meaning(
 def is_cancelled(status: str) -> bool:
     """Whether a status, which may hold several codes, says that the work was called off."""
     return not _CANCELLED.isdisjoint(re.findall(r"[^\W_]+", status.casefold()))
+
+
+@lru_cache(maxsize=1024)
+def is_waiting(status: str) -> bool:
+    """Whether a status says that the work has not begun. "Completed, pending invoice" does not."""
+    words = re.findall(r"[^\W_]+", status.casefold())
+    return not _WAITING.isdisjoint(words) and _BEGUN.isdisjoint(words)

@@ -1,5 +1,6 @@
 """Reads a table's rows as orders."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -24,8 +25,10 @@ from apps.records.shifts import shifted_rows
 from apps.records.words import tidy
 from apps.tables import CellError, Row, Table, date_reader, number_reader
 from apps.tables.cells import NO_VALUE
+from apps.tables.errors import listed
 
 ONE_ASSET = "Unnamed asset"
+_FITTED = re.compile(r"install|commission|fitted", re.IGNORECASE)
 _FIELDS = {
     "order": "number",
     "asset": "asset",
@@ -180,8 +183,15 @@ class _RowReader:
             f"{quoted(headers[index])} is used there."
             for index, count in self._borrowed.items()
         ]
+        unread = [header for index, header in enumerate(headers) if index not in self._columns.values()]
         if "asset" not in self._columns:
-            warnings.append("There is no asset column, so all rows are taken as one asset.")
+            hint = f" If one of these names the asset, give it that role: {listed(unread)}." if unread else ""
+            warnings.append(f"There is no asset column, so all rows are taken as one asset.{hint}")
+        if fitted := [header for header in unread if _FITTED.search(header)]:
+            warnings.append(
+                f"The column {quoted(fitted[0])} is not read: in a table of orders a life starts at a "
+                "replacement. If each row is one life, give its age in a column."
+            )
         return warnings
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from apps.records.lives import WHOLE_ASSET
-from apps.records.meanings import check_meaning, type_meaning
+from apps.records.meanings import check_meaning, is_waiting, type_meaning
 from apps.records.order import Order
 from apps.records.rules import RuleSet
 from apps.records.text import Finding, TextReader
@@ -66,15 +66,21 @@ class Judge:
     ) -> tuple[Finding, ...]:
         component = tidy(correction.component or "") if correction else ""
         if component or order.component:
-            # With no text, the type word is all that can say otherwise: an inspection renews nothing.
-            text = order.text or (order.type_word if kind == "other" else "")
-            found = self.reader.read_about(component or order.component, text, presumed=bool(order.component))
+            presumed = bool(order.component)
+            component = component or order.component
+            if kind == "other":
+                # The type word can say otherwise too: an inspection renews nothing, unless its text does.
+                presumed = self.reader.read_about(component, order.type_word, presumed=presumed).renewed
+            found = self.reader.read_about(component, order.text, presumed=presumed)
             findings: tuple[Finding, ...] = (found,)
         elif whole_asset:
             findings = (Finding(WHOLE_ASSET, (), kind != "other"),)
         else:
             findings = self.reader.read(order.text)
 
+        # An open failure order still ends a life, as the part has failed.
+        if order.status and kind != "failure" and is_waiting(order.status):
+            findings = tuple(replace(finding, renewed=False) for finding in findings)
         corrected = correction.position if correction else None
         if corrected is not None or order.position:
             positions = self.reader.positions(order.position if corrected is None else corrected)

@@ -18,6 +18,7 @@ _NEGATIONS = {"not", "no", "dont", "never", "cannot", "cant", "didnt", "unable",
 _AUXILIARIES = {"to", "be", "been", "yet"}
 # "Inspect engine for changeout" and "leak after pump change" tell of a replacement on another order.
 _OTHER_TIME = {"for", "after", "before", "since", "prior", "during", "until", "from"}
+_TWO = {"2", "two", "x2"}
 _MAX_WORDS = 120
 _LIKE_PARTS, _GENERIC, _COMPONENT, _HOST = range(4)  # Sizes: a hose, a seal, a turbo, an engine.
 
@@ -115,6 +116,8 @@ class TextReader:
             head = self._head(phrases, index, spaced)
             if head and head.kind == "component":
                 sides = _positions(_with_its_sides(phrases, index), terms)
+                if not sides and self.vocabulary.parts[head.name] == "sided" and _says_two(phrases[index]):
+                    sides = (BOTH,)
                 if earlier := renewed.get(head.name):
                     sides = tuple(dict.fromkeys(earlier.positions + sides))
                 renewed[head.name] = Finding(head.name, sides, True)
@@ -292,6 +295,10 @@ def _is_called_off(phrases: list[_Phrase], index: int) -> bool:
     return not phrases[index].nouns and _opens_with(phrases[index - 1], _OTHER_TIME)
 
 
+def _says_two(phrase: _Phrase) -> bool:
+    return any(term.kind != "number" and term.words[0] in _TWO for term in phrase.terms)
+
+
 def _noun_before_side(terms: Sequence[Term]) -> Term | None:
     """In "widget lh engine" the side starts a new phrase, so the widget is on the engine."""
     ending = [term for term in terms if term.kind in (*_NOUNS, "side")][-3:]
@@ -300,12 +307,15 @@ def _noun_before_side(terms: Sequence[Term]) -> Term | None:
 
 def _with_its_sides(phrases: list[_Phrase], index: int) -> list[_Phrase]:
     """A phrase and the nounless ones after it: "cylinders lh & rh", "idler - front"."""
-    end = index + 1
+    start, end = index, index + 1
     while end < len(phrases) and not phrases[end].nouns:
-        if any(term.kind == "symptom" for term in phrases[end].terms):
+        kinds = {term.kind for term in phrases[end].terms}
+        if "symptom" in kinds or (phrases[end].after == "repaired" and "side" in kinds):
             break
+        if phrases[end].after == "replaced" and "side" in kinds:
+            start = end  # "Both idlers worn, replace lh".
         end += 1
-    return phrases[index:end]
+    return phrases[start:end]
 
 
 def _positions(phrases: Iterable[_Phrase], terms: Sequence[Term]) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """An index of the rules' phrases, which turns a text into a row of terms."""
 
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,9 +15,11 @@ _GRAMMAR = {
     "beside, between, around, inside, after, before, since, during, until, due, due to, prior to, because, "
     "ex, next",
     "and": "and, or",
+    "break": "will, but, which, then",
 }
 _CACHED_WORDS = 200_000
 _TAG = "<tag>"  # Stands for every tag, size and part number, so that texts differing in those read as one.
+_SMALL_NUMBER = re.compile(r"(\d\d?)|[a-wyz](\d)")  # "2" and "P2"; "x2" is a count.
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +96,7 @@ class Vocabulary:
             if spelt is None:
                 mended = self._speller.mend(word)
                 is_tag = word not in self._known and word[0] != "#" and any(map(str.isdigit, word))
+                is_tag = is_tag and word != "x2" and not _SMALL_NUMBER.fullmatch(word)
                 spelt = self._run_together.get(mended, (_TAG if is_tag else mended,))
                 if len(self._spelt) < _CACHED_WORDS:
                     self._spelt[word] = spelt
@@ -114,6 +118,7 @@ class Vocabulary:
             terms.append(term)
             end -= len(term.words)
         terms.reverse()
+        _mark_numbers(terms)
         return terms
 
     def _longest(self, words: list[str], end: int, text: str) -> Term:
@@ -143,6 +148,21 @@ def _loose_term(word: str) -> Term:
     if len(word) == 1 or word == _TAG or any(map(str.isdigit, word)):
         return Term("filler", (word,))
     return Term("symptom" if len(word) > 5 and word.endswith("ed") else "unknown", (word,))
+
+
+def _mark_numbers(terms: list[Term]) -> None:
+    """A number is a position in "bearing 2" and "pumps P1 and P2", not in "2 bearings" or "hose 2 inch"."""
+    for index in range(1, len(terms)):
+        term, before = terms[index], terms[index - 1]
+        if term.kind != "filler" or not (match := _SMALL_NUMBER.fullmatch(term.words[0])):
+            continue
+        listed = before.words == ("and",) and index > 1 and terms[index - 2].kind == "number"
+        named = listed or before.kind == "component" or before.words in (("pos",), ("position",))
+        after = terms[index + 1] if index + 1 < len(terms) else _loose_term(BREAK)
+        # A slash reads as "or", and stands in dates and fractions.
+        goes_on = after.kind in ("filler", "unknown", "component", "part") or after.words == ("or",)
+        if named and not goes_on:
+            terms[index] = Term("number", term.words, str(int(match[1] or match[2])))
 
 
 def _side_name(rule: Rule) -> str:

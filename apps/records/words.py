@@ -23,6 +23,7 @@ _JOINED = re.compile(
     r"|(?P<gearbox>gear ?(?:box|case)|g/box)(?:es|s)?)\b"
 )
 _NUMBERED = re.compile(r"(?:\b(?:no|nr|number)[ .-]{0,2}|# ?)(\d{1,2})\b")
+_TAG_HYPHEN = re.compile(r"\b(?!lh|rh|de|ac)([a-z]{1,2})-(?=\d)")  # "CV-101" is one word.
 # A slash beside a single letter is part of an abbreviation (c/o, l/h, o/ring), not "or".
 _LETTER_SLASH = re.compile(r"(?<=\b[^\W\d_]) ?/+|/ ?(?=[^\W\d_]\b)")
 _BREAKS = re.compile(r"[,;:()\[\]~!?\n]|\s[-–—]|[-–—]\s|(?<=[^\W\d_]{5})\.(?=\s)")
@@ -44,6 +45,8 @@ def split_words(text: str) -> list[str]:
     text = _JOINED.sub(lambda match: match.lastgroup or "", text)
     if "#" in text or "no" in text or "nr" in text or "number" in text:
         text = _NUMBERED.sub(r" #\1 ", text)
+    if "-" in text:
+        text = _TAG_HYPHEN.sub(r"\1", text)
     if "/" in text:
         text = _LETTER_SLASH.sub(" ", text)
     return [_base(token) for token in _TOKEN.findall(_BREAKS.sub("\x00", text))]
@@ -53,9 +56,17 @@ def phrase_words(phrase: str) -> tuple[str, ...]:
     return tuple(word for word in split_words(phrase) if word not in (BREAK, STOP))
 
 
+def is_plural(name: str) -> bool:
+    return any(word == "teeth" or _ends_as_plural(word) for word in _TOKEN.findall(name.casefold())[-1:])
+
+
+def _ends_as_plural(word: str) -> bool:
+    return len(word) > 3 and word.endswith("s") and not word.endswith(("ss", "us", "is"))
+
+
 @lru_cache(maxsize=65536)
 def _base(word: str) -> str:
-    if len(word) > 3 and word.endswith("s") and not word.endswith(("ss", "us", "is")):
+    if _ends_as_plural(word):
         if word.endswith("ies") and len(word) > 4:
             word = word[:-3] + "y"
         elif word.endswith(("ches", "shes", "xes", "sses")):

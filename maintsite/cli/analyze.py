@@ -78,13 +78,14 @@ def _refuse(message: str) -> int:
 def _analyze(arguments: argparse.Namespace) -> dict[str, Any]:
     cost_failure = _cost("--cost-failure", arguments.cost_failure)
     cost_preventive = _cost("--cost-preventive", arguments.cost_preventive)
-    if (cost_failure is None) != (cost_preventive is None):
-        raise RecordError("Give both --cost-failure and --cost-preventive, or neither.")
     table = _open(arguments.file, sheet=arguments.sheet, encoding=arguments.encoding)
     layout = _layout(table, arguments.column)
     if not table.rows:
         raise RecordError(f"There are no rows below the header on line {table.header_line}.")
     outcome = (_from_orders if layout.kind == "orders" else _from_lives)(table, layout, arguments)
+    if (cost_failure is None) != (cost_preventive is None):
+        missing = "--cost-failure" if cost_failure is None else "--cost-preventive"
+        outcome.warnings.insert(0, f"Advice to replace needs both costs, and none is assumed. Add {missing}.")
     if outcome.set_aside:
         first = outcome.set_aside[0]
         outcome.warnings.append(
@@ -281,8 +282,14 @@ def _rules(name: str | None) -> records.RuleSet:
 
 
 def _event_rows(orders: Sequence[Order], history: History) -> Iterator[Sequence[Any]]:
-    """A row per order, and one more for each further event that it makes ("both sides")."""
+    """A row per order, and one more for each further event that it makes ("both sides").
+
+    An exact repeat shows the events of the row that it repeats.
+    """
+    firsts: dict[tuple[str, ...], records.Reading] = {}
     for order, reading in zip(orders, history.readings, strict=True):
+        first = firsts.setdefault(tuple(order.cells), reading)
+        reading = first if order.repeat else reading
         start = (order.line, reading.asset, order.date.date().isoformat())
         named = "+".join(reading.positions)
         if not reading.events:

@@ -89,7 +89,6 @@ def test_the_table_gives_the_advice_and_no_control_characters(analyze):
         (ORDERS, ["--column", "colour=text"], "ROLE=HEADER"),
         (ORDERS, ["--type", "ZB=broken"], '"broken"'),
         (ORDERS, ["--type", "ZB=other", "--type", "zb=failure"], "two meanings"),
-        (ORDERS, ["--cost-failure", "5"], "--cost-preventive"),
         (ORDERS, ["--cost-failure", "5", "--cost-preventive", "-1"], "--cost-preventive"),
         (ORDERS, ["--cost-failure", "nan", "--cost-preventive", "1"], "--cost-failure"),
         (ORDERS, ["--merge-days", "-1"], "--merge-days"),

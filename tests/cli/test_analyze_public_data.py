@@ -47,6 +47,12 @@ def test_the_excavator_orders_reconcile_and_end_in_advice(analyze, tmp_path):
     assert [rows[line]["renewed"] for line in ("1176", "2607", "4907")] == ["false"] * 3
 
 
+def test_the_excavator_orders_make_no_life_until_their_codes_are_explained(analyze):
+    result = analyze(public_data("excavator-work-orders.csv"))
+    assert result["groups"] == []
+    assert sum("Add --type PM" in warning for warning in result["warnings"]) == 6
+
+
 def test_the_drill_orders_lose_only_their_shifted_row(analyze):
     read, answer = analyze(public_data("drill-work-orders.csv"))["input"], expected("drill-work-orders.csv")
     assert [row["line"] for row in read["set_aside"]] == [answer["shifted_row_line"]]

@@ -36,7 +36,8 @@ def test_a_key_is_the_same_however_the_order_arrives():
     (key,) = keys("asset,date,type,text,cost\nP1,2020-01-31,failure,Replace pump,1200.50\n")
     assert keys("Cost;Row;Text;Type;Date;Asset\n1.200,5;9;REPLACE  PUMP;Failure;31.01.2020;p1\n") == [key]
     row = ["P1", date(2020, 1, 31), "failure", "Replace pump", 1200.5]
-    sheet = records.open_table(write_xlsx(["asset", "date", "type", "text", "cost"], [row]), name="a.xlsx")
+    book = write_xlsx({"Orders": (["asset", "date", "type", "text", "cost"], [row])})
+    sheet = records.open_table(book, name="a.xlsx")
     assert records.read_orders(sheet, records.guess_layout(sheet)).orders[0].key == key
     typed = records.make_order(asset="P1", date=row[1], type_word="failure", text=row[3], cost=1200.5)
     assert typed.key == key

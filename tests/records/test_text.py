@@ -36,6 +36,16 @@ def renewed(text, rules=None):
         ("relpace altenator", [("Alternator",)]),
         ("renew waterpump no. 2", [("Water pump", "2")]),
         ("new battery", [("Battery",)]),
+        ("renew bearing 2", [("Bearing", "2")]),
+        ("renew fuel pumps P1 and P3", [("Fuel pump", "1", "3")]),
+        ("renew 2 bearings", [("Bearing",)]),
+        ("renew bearing 2 off", [("Bearing",)]),
+        ("renew gearbox 14/03/21", [("Gearbox",)]),
+        ("renew two final drives", [("Final drive", "both")]),
+        ("renew conveyor belt CV-101 today", [("Conveyor belt",)]),
+        ("renew gearbox will need crane", [("Gearbox",)]),
+        ("inspect lh final drive, replace rh", [("Final drive", "right")]),
+        ("replace lh final drive, check rh", [("Final drive", "left")]),
     ],
 )
 def test_the_head_noun_is_what_was_replaced(text, expected):
@@ -70,6 +80,8 @@ def test_the_head_noun_is_what_was_replaced(text, expected):
         "repair/replace radiator",
         "reseal and refit stick cylinder",
         "charge battery",
+        "pump will be replaced in june",
+        "order replacement motor",
         "replace truck",
     ],
 )
