@@ -29,12 +29,19 @@ def report(result: dict[str, Any]) -> str:
         blocks.append(["No lives could be made, so there is no advice."])
     if shown:
         blocks.append(_table(shown))
-        explained = [g for g in shown if len(shown) <= _MOST_LISTED or g["advice"]["verdict"] == "replace"]
-        blocks += (list(_explanation(group)) for group in explained)
+        blocks += (list(_explanation(group)) for group in _worth_explaining(shown))
     if shown is fitted:
         blocks.append(list(_the_rest([group for group in groups if not group["fits"]["weibull"]])))
     blocks.append([f"Warning: {warning}" for warning in result["warnings"]])
     return "\n\n".join("\n".join(map(_wrapped, block)) for block in blocks if block)
+
+
+def _worth_explaining(groups: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """All of a few groups, else those with a decision, else only those to replace."""
+    if len(groups) <= _MOST_LISTED:
+        return groups
+    decided = [group for group in groups if group["advice"]["verdict"] != "cannot-tell"]
+    return [g for g in decided if len(decided) <= _MOST_LISTED or g["advice"]["verdict"] == "replace"]
 
 
 def _wrapped(line: str) -> str:

@@ -78,6 +78,13 @@ def test_the_table_gives_the_advice_and_no_control_characters(analyze):
     assert out.replace("\n", "").isprintable()
 
 
+def test_among_many_components_only_the_decisions_are_explained(analyze):
+    unclear = "".join(f"{age},Part {number}\n" for number in range(11) for age in (50, 100))
+    early = "".join(f"{3**power},Fuse\n" for power in range(9))
+    _, out, _ = analyze(f"hours,group\n{unclear}{early}", "--cost-failure", "5", "--cost-preventive", "1")
+    assert "Fuse: 9 failures" in out and "Part 3 " in out and "Part 3:" not in out
+
+
 @pytest.mark.parametrize(
     ("text", "flags", "named"),
     [
