@@ -192,6 +192,11 @@ class ComponentForm(_FigureFields):
         help_text=_("On a fixed calendar, a failure does not move the next date."),
     )
 
+    def __init__(self, data: Any, *, plant: Plant, initial: dict[str, Any]) -> None:
+        super().__init__(data, plant=plant, initial=initial)
+        if "interval" not in initial:
+            self.fields["interval"].help_text = _("Blank: no task is stated.")
+
 
 class ComponentFilter(forms.Form):
     q = forms.CharField(label=_("Search"), required=False, max_length=NAME_LENGTH)

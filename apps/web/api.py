@@ -78,6 +78,12 @@ class Pagination(pagination.PageNumberPagination):
             raise error_at(("page_size",), f"Give a whole number from 1 to {self.max_page_size}.")
         return int(text)
 
+    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
+        # The inherited one marks null in the way of OpenAPI 3.0, which 3.1 ignores.
+        link = {"type": ["string", "null"], "format": "uri"}
+        properties = {"count": {"type": "integer"}, "next": link, "previous": {**link}, "results": schema}
+        return {"type": "object", "required": list(properties), "properties": properties}
+
 
 class FilterBackend(DjangoFilterBackend):
     """Refuses an unknown or repeated filter on a list, which would otherwise give other rows than meant."""

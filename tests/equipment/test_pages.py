@@ -43,6 +43,12 @@ def test_the_asset_list_searches_filters_and_sorts(browser, url, works, query, n
     assert listed(browser.get(f"{url('assets')}?{query}")) == numbers
 
 
+def test_a_missing_class_is_pointed_out_unless_only_groups_of_assets_lack_one(browser, url, works):
+    assert "2 assets have no class" in browser.get(url("assets")).text
+    works[2].delete()
+    assert browser.get(url("assets")).context["unclassed"] == 0
+
+
 def test_the_tree_gives_one_level_at_a_time(browser, url, works):
     assert [(str(a), below) for a, below in browser.get(url("tree")).context["nodes"]] == [
         ("LINE", 2),

@@ -1,7 +1,13 @@
+import json
 import re
 
 import pytest
 from django.core.management import call_command
+from jsonschema import Draft202012Validator
+
+from tests.history.intake.support import CODED, FIRST, LIVES, as_upload
+from tests.runs.inline import drain
+from tests.support import ROOT
 
 ASSETS = "/api/v1/assets/"
 
@@ -67,6 +73,75 @@ def test_the_schema_is_valid_and_covers_the_main_job(client, tmp_path, db):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
     paths = client.get("/api/v1/schema/").json()["paths"]
     assert {f"/api/v1/{name}/" for name in ("assets", "orders", "imports", "lives", "runs")} <= set(paths)
+
+
+def _closed(schema):
+    """The schema, with no key allowed that it does not name."""
+    if isinstance(schema, list):
+        return [_closed(inner) for inner in schema]
+    if not isinstance(schema, dict):
+        return schema
+    closing = (
+        {"additionalProperties": False} if schema.get("type") == "object" and "properties" in schema else {}
+    )
+    return closing | {key: _closed(inner) for key, inner in schema.items()}
+
+
+def test_every_operation_answers_as_the_schema_says(api, engineer):
+    client, called = api(engineer), set()
+    schema = _closed(client.get("/api/v1/schema/").json())
+
+    def call(method, route, data=None, *, pk=None, status=200, **options):
+        path = f"/api/v1/{route}/"
+        response = getattr(client, method)(path.format(id=pk), data, **options)
+        assert response.status_code == status, response.text
+        called.add((method, path))
+        described = schema["paths"][path][method]["responses"]["4XX" if status >= 400 else str(status)]
+        if status == 204:
+            return None
+        shape = described["content"][response["Content-Type"]]["schema"] | {
+            "components": schema["components"]
+        }
+        Draft202012Validator(shape).validate(response.json())
+        return response.json()
+
+    def upload(text):
+        return call("post", "imports", {"file": as_upload(text)}, status=201, format="multipart")["id"]
+
+    task = {"interval": 90, "clock": "days"}
+    for route, body in (("assets", {"number": "P-1"}), ("components", {"name": "Seal", "task": task})):
+        pk = call("post", route, body, status=201)["id"]
+        for method in ("put", "patch"):
+            call(method, f"{route}/{{id}}", body, pk=pk)
+        call("delete", f"{route}/{{id}}", pk=pk, status=204)
+    call("post", "assets", {}, status=400)
+    call("get", "analysis")
+    call("delete", "imports/{id}", pk=upload("asset,type\nK-1,failure\n"), status=204)
+    for text, said in (
+        (CODED + FIRST.partition("\n")[2], {"create_assets": True}),
+        (LIVES, {"component": "Seal"}),
+    ):
+        source = upload(text)
+        call("patch", "imports/{id}", {"decimal_mark": "."}, pk=source)
+        call("post", "imports/{id}/confirm", said, pk=source, status=202)
+    order = {"asset": "K-1", "date": "2023-01-01T08:30", "type": "failure", "text": "replace bearing"}
+    call("post", "orders", {"orders": [order], "create_assets": True})
+    for kind in ("fit", "interval"):
+        example = json.loads((ROOT / "apps" / "kinds" / "examples" / f"{kind}.json").read_text())
+        call("post", "runs", {"kind": kind, "input": example}, status=202)
+    unwanted = call("post", "runs", {"kind": kind, "input": example}, status=202)["id"]
+    call("post", "runs/{id}/cancel", pk=unwanted, status=202)
+    drain()
+
+    for route in ("assets", "components", "orders", "imports", "runs"):
+        for row in call("get", route)["results"]:
+            call("get", f"{route}/{{id}}", pk=row["id"])
+    assert all(call("get", route)["results"] for route in ("events", "lives", "advice"))
+    assert call("get", "imports/{id}/set-aside", pk=source)["results"]
+    call("get", "plant")
+    call("post", "analysis")
+    call("post", "imports/{id}/undo", pk=source)
+    assert called == {(method, path) for path, operations in schema["paths"].items() for method in operations}
 
 
 def test_the_browsable_page_needs_no_other_host(client, db):

@@ -55,13 +55,15 @@ def asset_list(request: PlantRequest, plant: Plant) -> HttpResponse:
             return redirect(request.get_full_path())
     rows = rows.select_related("parent", "asset_class").alias(rank=_RANK)
     everything = Asset.objects.filter(plant=plant)
+    unclassed = everything.filter(asset_class=None)
     context = {
         "filters": filters,
         "form": form,
         "ticked": request.POST.getlist("assets"),
         "page": paginate(request, sort(request, rows, columns=_SORTS, default="number")),
         "any_assets": everything.exists(),
-        "unclassed": everything.filter(asset_class=None).count(),
+        # Areas and lines, which group other assets, need no class.
+        "unclassed": unclassed.count() if unclassed.filter(children=None).exists() else 0,
         "can_carry": has_unclassed_figures(plant),
         "classes": AssetClass.objects.filter(plant=plant),
     }

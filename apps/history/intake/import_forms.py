@@ -123,7 +123,10 @@ class MeaningsForm(forms.Form):
         for name, row in self.words.items():
             unsaid = [] if type_meaning(row["word"]) else [("", _("Not said"))]
             self.fields[name] = forms.ChoiceField(
-                choices=[*unsaid, *TypeWord.Meaning.choices], initial=row["meaning"], required=False
+                choices=[*unsaid, *TypeWord.Meaning.choices],
+                initial=row["meaning"],
+                required=False,
+                widget=forms.Select(attrs={"class": "w-auto"}),
             )
 
     def type_rows(self) -> list[tuple[Mapping[str, Any], forms.BoundField]]:
@@ -169,8 +172,8 @@ class ChoicesForm(MeaningsForm):
                 choices=[("yes", _("Create these assets")), ("no", _("Set their rows aside"))],
             )
             hint = _(
-                "Optional; a class column comes first. Assets of one class pool their lives, so give one "
-                "only if they are alike. You can set classes later in the registry."
+                "Optional, for those that the file gives none. Give one only if they are alike: "
+                "a class pools its lives."
             )
             self._name("asset_class", _("Class of the new assets"), hint)
 

@@ -81,7 +81,11 @@ class EntryForm(forms.Form):
         widget=forms.RadioSelect,
         choices=[("failure", _("A failure")), ("preventive", _("Preventive work (PM), before any failure"))],
     )
-    asset = forms.CharField(label=_("Asset number"), max_length=MAX_LENGTHS["asset"])
+    asset = forms.CharField(
+        label=_("Asset number"),
+        max_length=MAX_LENGTHS["asset"],
+        widget=forms.TextInput(attrs={"list": "assets", "autocomplete": "off"}),
+    )
     date = forms.DateField(label=_("Date"))
     component = forms.CharField(
         label=_("Component"),

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant, Role
 from apps.equipment.checks import today
-from apps.equipment.models import Component
+from apps.equipment.models import Asset, Component
 from apps.history.analysis.selectors import order_reading
 from apps.history.intake.entries import enter_order
 from apps.history.intake.meanings import with_meanings
@@ -32,7 +32,7 @@ _EXPORTED = {
     "type": "type_word",
     **{name: name for name in ("component", "position", "mode", "text", "status")},
 }
-_MOST_SUGGESTIONS = 500
+_MOST_SUGGESTIONS = 3000
 _MOST_SOURCES = 50
 
 
@@ -47,6 +47,7 @@ def orders(request: PlantRequest, plant: Plant) -> HttpResponse:
     repeat = Q(repeat=True)
     totals = rows.aggregate(
         orders=Count("pk"),
+        numbered=Count("pk", filter=~Q(number="")),
         total=Sum("cost"),
         repeats=Count("pk", filter=repeat),
         repeated=Sum("cost", filter=repeat),
@@ -123,4 +124,6 @@ def new_order(request: PlantRequest, plant: Plant) -> HttpResponse:
     if asset:
         components = components.filter(asset_class=asset.asset_class_id)
     names = components.order_by("name").values_list("name", flat=True).distinct()[:_MOST_SUGGESTIONS]
-    return render(request, "history/intake/new_order.html", {"form": form, "components": names})
+    assets = Asset.objects.filter(plant=plant).values_list("number", "name")[:_MOST_SUGGESTIONS]
+    context = {"form": form, "components": names, "assets": assets}
+    return render(request, "history/intake/new_order.html", context)

@@ -157,6 +157,17 @@ def test_a_file_that_is_no_table_or_too_large_is_refused_at_its_field(client, pl
     assert not Import.objects.exists()
 
 
+@pytest.mark.parametrize("column", range(7))
+@pytest.mark.parametrize("cell", ["a\0b", "".join(map(chr, range(0x4E00, 0x7E00)))], ids=["NUL", "long"])
+def test_a_cell_that_no_database_takes_as_it_is_spoils_no_other_row(client, upload, plant, column, cell):
+    cells = ["9", "K-1", "2022-03-01", "failure", "belt", "1", "Belt"]
+    cells[column] = cell
+    text = FIRST.replace("\n", ",\n").replace("cost,", "cost,component") + ",".join(cells) + "\n"
+    summary = _finish(client, upload(text)).context["summary"]
+    assert summary["rows"] == 4
+    assert costs(plant).items() >= {"1": 100, "2": 40.5, "3": 300}.items()
+
+
 def test_users_text_stays_text(client, upload, plant):
     url = upload(
         f"<i>x</i>,{HEADER}\0,1,<i>K</i>,2022-01-10,<i>T</i>,<i>be\0lt</i>,1\n,2,K,<i>,T,,\n", "<i>.csv"
