@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, viewsets
@@ -48,9 +48,13 @@ class EventFilters(_ComponentFilters):
 
 
 class LifeFilters(_ComponentFilters):
-    asset = _KeyFilter("asset__key", help_text="The asset's number.")
+    asset = filters.CharFilter(method="by_asset", help_text="The asset's number.")
     clock = filters.ChoiceFilter(choices=Clock.choices)
     failed = filters.ChoiceFilter(method="by_failed", choices=[("true", "true"), ("false", "false")])
+
+    def by_asset(self, rows: QuerySet[Life], name: str, value: str) -> QuerySet[Life]:
+        """A table of lifetimes may name assets that are not in the registry."""
+        return rows.filter(Q(asset__key=name_key(value)) | Q(ready_life__asset_number__iexact=value))
 
     def by_failed(self, rows: QuerySet[Life], name: str, value: str) -> QuerySet[Life]:
         return rows.filter(upper__isnull=value == "false")

@@ -174,7 +174,8 @@ def trial(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         same = {"analysis": origins["analysis_id"], "component": origins["component_id"]}
         lives = Life.objects.filter(plant=plant, clock=clock, **same)
         url = f"{reverse('history:component', args=[plant.slug, origins['component_id']])}?clock={clock}"
-        context |= _figures(plant, run.result, clock, current_task(part) if part else None, lives, url)
+        result = run.result | {"notes": origins.get("notes", [])}
+        context |= _figures(plant, result, clock, current_task(part) if part else None, lives, url)
         has_costs = run.input.keys() >= {"cost_failure", "cost_preventive"}
         context["decision"] = wording.decision(run.result, unit=context["unit"], has_costs=has_costs)
         context |= {"has_costs": has_costs, "lives_gone": not lives.exists()}

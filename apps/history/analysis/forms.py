@@ -54,6 +54,9 @@ class CorrectionForm(forms.Form):
     def clean(self) -> None:
         if not self.errors and all(self.cleaned_data[name] in ("", None) for name in CORRECTED):
             raise forms.ValidationError(_("Change at least one of component, position, kind and replaced."))
+        if self.cleaned_data.get("component") and self.cleaned_data.get("renewed") is None:
+            # The text did not name this component, so it cannot say what was done to it.
+            self.add_error("renewed", _("Say whether the component that you name was replaced."))
 
 
 class RuleForm(forms.Form):
