@@ -76,12 +76,7 @@ class Report:
         if cheapest["age"] is None:
             failure = result["run_to_failure"] | {"reliability": 0}
             return self._option(name, _("none beats running to failure"), failure)
-        age = self.units.age(cheapest["age"], 3)
-        if not result["grid"]["start"] <= cheapest["age"] <= result["grid"]["stop"]:
-            return self._option(name, age, cheapest)
-        # The result has only the cost at this age, so the other two criteria are the nearest candidate's.
-        near = min(result["candidates"], key=lambda row: abs(row["interval"] - cheapest["age"]))
-        return self._option(name, age, near | cheapest) | {"near": self.units.age(near["interval"])}
+        return self._option(name, self.units.age(cheapest["age"], 3), cheapest)
 
     def _option(self, name: str, interval: str, outcome: dict[str, Any]) -> dict[str, Any]:
         cost = outcome["cost_rate"]

@@ -124,7 +124,7 @@ def _origins(study: Study, data: dict[str, Any], basis: Basis | None) -> dict[st
         offered, offered_by = inputs.typed_example(), "example"
         if (data["life"], study.unit) != (inputs.build_input(offered, unit="days")["life"], "days"):
             life = "typed"
-    figures = {
+    figures: dict[str, dict[str, Any]] = {
         name: {"value": value, "from": offered_by if value == as_number(offered.get(name, "")) else "typed"}
         for name in _FIGURES
         if (value := as_number(typed.get(name, ""))) is not None

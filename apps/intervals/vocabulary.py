@@ -22,7 +22,7 @@ FAMILIES = {
     "uniform": _("Uniform"),
 }
 # Each parameter's name, and a hint for whoever types it.
-PARAMETERS = {
+PARAMETERS: dict[str, dict[str, tuple[Any, Any]]] = {
     "weibull": {
         "shape": (_("Shape"), _("Above 1 means wear-out.")),
         "scale": (_("Scale"), _("The age by which 63% have failed.")),

@@ -189,6 +189,8 @@ class CheapestAge(Alternative):
     age: float | None = Field(description="Null when running to failure is cheapest, or age 0 is.")
     saving: float = Field(description="As a share of the cost of running to failure.")
     age_range: Range | None = Field(description="The ages that cost within 5% of the cheapest.")
+    reliability: float | None = Field(description="At that age; null if there is none.")
+    downtime_share: float | None
 
 
 class RunToFailure(Alternative):

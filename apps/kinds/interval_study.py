@@ -63,6 +63,7 @@ def study(given: IntervalInput) -> dict[str, Any]:
     ranks = {row: rank for rank, row in enumerate(ranking.order, start=1)}
     chosen, cheapest = outcomes[ranking.best], policy.cheapest()
     current = _outcomes(policy, [given.current_interval], timed)[0] if given.current_interval else None
+    at_cheapest = _outcomes(policy, [cheapest.age], timed)[0] if cheapest.age else {}
     findings = _Findings(given, life, intervals, chosen["interval"], chosen["cost_rate"], cheapest, ahp)
 
     def least(column: str) -> float:
@@ -85,6 +86,7 @@ def study(given: IntervalInput) -> dict[str, Any]:
         "gains_percent": _gains(chosen, current) if current else None,
         "cheapest": _beside(chosen, cheapest.cost_rate)
         | {"age": cheapest.age, "saving": cheapest.saving, "age_range": cheapest.age_range}
+        | {column: at_cheapest.get(column) for column in ("reliability", "downtime_share")}
         # A cost that falls all the way to age 0 is no baseline for a percentage.
         | ({"extra_cost_percent": None} if cheapest.shorter_is_cheaper else {}),
         "run_to_failure": _beside(chosen, cheapest.run_to_failure_cost_rate)

@@ -97,6 +97,9 @@ def test_the_choice_is_priced_against_the_cheapest_age_and_running_to_failure():
     rate, never = result["chosen"]["cost_rate"], 1e9 / (1002.2285 * math.gamma(1 + 1 / 2.2164) + 120)
     assert result["run_to_failure"]["extra_cost_percent"] == pytest.approx(100 * (rate / never - 1))
     assert 80 < result["cheapest"]["age"] < 85
+    [at_cheapest] = study(candidates=[result["cheapest"]["age"]])["candidates"]
+    for criterion in ("reliability", "cost_rate", "downtime_share"):
+        assert result["cheapest"][criterion] == pytest.approx(at_cheapest[criterion], rel=1e-12)
     assert result["cheapest"]["extra_cost_rate"] == pytest.approx(rate - result["cheapest"]["cost_rate"])
     assert "60 days, which costs 89% less than running to failure and 6.0% more" in result["summary"]
 
