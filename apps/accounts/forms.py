@@ -13,7 +13,7 @@ from apps.accounts.services import setup_code
 _PASSWORD_HELP = _("At least 8 characters, and not a common password.")
 
 
-class FirstAdministratorForm(BaseUserCreationForm):  # type: ignore[type-arg]
+class FirstAdministratorForm(BaseUserCreationForm):
     code = forms.CharField(label=_("Set-up code"), help_text=_("The server prints it when it starts."))
 
     class Meta:
@@ -61,7 +61,7 @@ class RoleForm(forms.Form):
 
 
 class MemberForm(RoleForm):
-    username = UsernameField(label=_("User name"), max_length=150, validators=[User.username_validator])
+    username = UsernameField(label=_("Username"), max_length=150, validators=[User.username_validator])
     password = forms.CharField(
         label=_("First password"),
         required=False,

@@ -72,12 +72,12 @@ def add_member(*, plant: Plant, by: User, username: str, role: str, password: st
     user = User.objects.filter(username__iexact=username).first()
     if user is None:
         if not password:
-            raise ValidationError({"password": _("Nobody has this user name yet. Give a first password.")})
+            raise ValidationError({"password": _("Nobody has this username yet. Give a first password.")})
         user = User.objects.create_user(username=username, password=password)
     elif Member.objects.filter(plant=plant, user=user).exists():
         raise ValidationError({"username": _("This person is a member already.")})
     elif password:
-        raise ValidationError({"password": _("This user name has an account. To add it, give no password.")})
+        raise ValidationError({"password": _("This username has an account. To add it, give no password.")})
     audit.record(plant=plant, user=by, action="added member", subject=user, after={"role": role})
     return Member.objects.create(plant=plant, user=user, role=role)
 

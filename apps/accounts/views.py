@@ -24,7 +24,7 @@ def setup(request: HttpRequest) -> HttpResponse:
     # Behind a proxy every request comes from loopback, so an outside name always calls for the code.
     local = request.META.get("REMOTE_ADDR") in ("127.0.0.1", "::1") and not settings.OUTSIDE_HOSTS
     form = FirstAdministratorForm(
-        request.POST.dict() or None,  # type: ignore[arg-type]
+        request.POST.dict() or None,
         needs_code=not local,
         code=request.GET.get("code", ""),
     )
@@ -80,6 +80,6 @@ def new_plant(request: HttpRequest) -> HttpResponse:
         raise PermissionDenied(_("Only the installation's administrator can create a plant."))
     form = PlantForm(request.POST or None)
     if form.is_valid():
-        plant = services.create_plant(user=cast(User, request.user), **form.cleaned_data)
+        plant = services.create_plant(user=request.user, **form.cleaned_data)
         return redirect("review:dashboard", plant.slug)
     return render(request, "accounts/new_plant.html", {"form": form})

@@ -19,6 +19,7 @@ def trend(plant: Plant, months: Sequence[Month], *, with_cost: bool) -> dict[str
     """Failures, and under them cost, month by month. A bar opens that month's orders."""
     orders = reverse("history:orders", args=[plant.slug])
     names = [date_format(month.start, "M Y") for month in months]
+    panels: list[tuple[str, str, Sequence[float]]]
     panels = [(_("Failures"), "#d55e00", [month.failures for month in months])]
     if with_cost:
         label = _("Cost (%(currency)s)") % {"currency": plant.currency}
@@ -27,7 +28,7 @@ def trend(plant: Plant, months: Sequence[Month], *, with_cost: bool) -> dict[str
     for index, (label, colour, values) in enumerate(panels):
         share = 88 / len(panels)
         option["grid"].append(
-            {"left": 60, "right": 8, "top": f"{3 + index * share}%", "height": f"{share - 7}%"}
+            {"left": 60, "right": 28, "top": f"{3 + index * share}%", "height": f"{share - 7}%"}
         )
         lowest = index == len(panels) - 1
         option["xAxis"].append(

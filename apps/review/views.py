@@ -32,6 +32,8 @@ def dashboard(request: PlantRequest, plant: Plant) -> HttpResponse:
     assessments = current_assessments(plant).select_related("plant", "component__asset_class")
     verdicts = Counter(dict(assessments.values_list("verdict").annotate(Count("pk")).order_by()))
     running = Run.objects.filter(plant=plant, state__in=ACTIVE).defer(*HEAVY)
+    if status.run:  # The analysis has its own place on the page.
+        running = running.exclude(pk=status.run.pk)
     context = {
         "status": status,
         "years": years,
@@ -47,7 +49,7 @@ def dashboard(request: PlantRequest, plant: Plant) -> HttpResponse:
         "advice": assessments.alias(undecided=Q(verdict=Verdict.CANNOT_TELL)).order_by(
             "undecided", "verdict", "-failures", "pk"
         )[:5],
-        "running": running.exclude(pk=status.run.pk if status.run else None)[:5],
+        "running": running[:5],
     }
     return render(request, "review/dashboard.html", context)
 

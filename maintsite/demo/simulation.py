@@ -28,7 +28,7 @@ def simulated_export(*, last_day: date) -> bytes:
     jobs = sorted(
         (job, asset) for fleet in FLEETS for asset in asset_numbers(fleet) for job in _jobs(fleet, random)
     )
-    rows: list[list[object]] = []
+    rows: list[list[str | date | float]] = []
     for number, ((day, kind, text, cost), asset) in enumerate(jobs, start=4_000_001):
         booked = round(cost * random.uniform(0.7, 1.3), 2)
         rows.append([str(number), last_day - timedelta(DAYS - day), asset, kind, text.capitalize(), booked])
