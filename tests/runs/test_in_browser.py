@@ -1,10 +1,8 @@
 """The progress partial in a real browser."""
 
-import shutil
+from playwright.sync_api import expect
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
-
+from tests.browser import browser_page
 from tests.runs.rig.driver import Held, rigged
 
 ADD_ENGINEER = (
@@ -14,15 +12,9 @@ ADD_ENGINEER = (
 
 
 def test_a_run_ends_on_the_page_without_a_reload_and_a_slow_click_cancels():
-    if not shutil.which("chromium"):
-        pytest.skip("needs Chromium")
-    with rigged("embedded", stale=60) as site, sync_playwright() as playwright:
+    with browser_page() as page, rigged("embedded", stale=60) as site:
         run = Held(site)
         site.manage("shell", "-c", ADD_ENGINEER)
-        page = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"),
-            args=["--disable-background-networking", "--disable-component-update"],
-        ).new_page()
         page.goto(f"{site.url}/p/rig/runs/{run.id}/")
         page.fill("[name=username]", "engineer")
         page.fill("[name=password]", "for tests")
