@@ -1,8 +1,12 @@
 """A group's fits and advice."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from apps.records.lives import Group
+from apps.methods.figures import figure_beside
+from apps.records.errors import counted
+from apps.records.lives import Group, Life
 
 
 def assess_group(
@@ -22,10 +26,7 @@ def assess_group(
 
     lives = () if group.cannot_fit else group.lives
     result = assess(
-        ages=[life.age for life in lives],
-        failed=[life.failed for life in lives],
-        entries=[life.entry for life in lives],
-        counts=[life.count for life in lives],
+        **_columns(lives),
         fixed_shape=fixed_shape,
         cost_failure=cost_failure,
         cost_preventive=cost_preventive,
@@ -35,6 +36,12 @@ def assess_group(
     if group.cannot_fit:
         result["advice"] |= {"verdict": "cannot-tell", "reason": group.cannot_fit}
         result |= {"failures": group.failures, "suspensions": group.suspensions, "warnings": []}
+    elif doubt := _wear_out_from_merging(group, result["fits"]["weibull"]):
+        if result["advice"]["verdict"] == "replace":
+            withdrawn = dict.fromkeys(("age", "age_range", "saving", "cost_rate"))
+            result["advice"] |= withdrawn | {"verdict": "cannot-tell", "reason": doubt, "beyond_data": False}
+        else:
+            result["warnings"].insert(0, doubt)
     return {
         "name": group.name,
         "class": group.asset_class,
@@ -49,3 +56,37 @@ def assess_group(
         "yearly_rate": group.yearly_rate,
         "notes": list(group.notes),
     }
+
+
+def _columns(lives: Sequence[Life]) -> dict[str, Any]:
+    return {
+        "ages": [life.age for life in lives],
+        "failed": [life.failed for life in lives],
+        "entries": [life.entry for life in lives],
+        "counts": [life.count for life in lives],
+    }
+
+
+def _wear_out_from_merging(group: Group, weibull: dict[str, Any] | None) -> str:
+    """Why the fit's wear-out is in doubt, if it is gone once lives count only from the merge window's end.
+
+    A failure within the window joins the event that fitted the part, so none can be seen at those ages.
+    """
+    from apps.methods.life import fit_lives
+
+    window = group.merge_days
+    if not window or not weibull or (weibull["shape_bounds"][0] or 0) <= 1:
+        return ""
+    entered = (
+        replace(life, entry=max(life.entry, window)) if life.opened_by else life for life in group.lives
+    )
+    bounds = fit_lives(**_columns([life for life in entered if life.age > life.entry])).weibull_bounds
+    low = (bounds.shape[0] if bounds else None) or 0
+    if low > 1:
+        return ""
+    return (
+        f"The wear-out may come from merging orders: a failure within {counted(window, 'day')} of a "
+        "replacement is taken for the same job, so the earliest failures cannot be seen. Allowing for "
+        f"that, the lower 95% bound on the shape is {figure_beside(low, 1)}, and wear-out needs it above 1. "
+        "More failures would settle it, or a shorter merge window if second orders are rare."
+    )

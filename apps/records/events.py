@@ -43,6 +43,10 @@ class Report:
     from_text: bool
     stated_position: bool
 
+    def window(self, merge_days: int | None) -> int:
+        """The days within which it joins an earlier event."""
+        return merge_days if merge_days is not None else TEXT_MERGE_DAYS if self.from_text else 0
+
 
 @dataclass(slots=True)
 class Draft:
@@ -66,8 +70,7 @@ def merge(reports: Iterable[Report], arrangement: Arrangement, merge_days: int |
     drafts = []
     recent: dict[tuple[str, bool], dict[str, Draft]] = {}
     for report in reports:
-        day = report.order.date.toordinal()
-        days = merge_days if merge_days is not None else TEXT_MERGE_DAYS if report.from_text else 0
+        day, days = report.order.date.toordinal(), report.window(merge_days)
         latest = recent.setdefault((report.asset, report.finding.near), {})
         for position in arrangement.place(report.finding.positions):
             draft = latest.get(position)

@@ -53,6 +53,7 @@ class _Pool:
 
     reports: list[Report] = field(default_factory=list)
     untyped_renewals: int = 0
+    merge_days: int = 0
     arrangement: Arrangement = field(default_factory=Arrangement)
     events: list[Event] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -238,6 +239,7 @@ def _events(
     """The events in order of date, and their numbers for each order's index."""
     drafts: list[tuple[Draft, tuple[str, str]]] = []
     for key, pool in pools.items():
+        pool.merge_days = max(report.window(merge_days) for report in pool.reports)
         drafts += ((draft, key) for draft in merge(pool.reports, pool.arrangement, merge_days))
     drafts.sort(key=lambda d: (d[0].reports[0].order.date, d[0].reports[0].asset, d[1], d[0].position))
     numbers: dict[int, list[int]] = {}
@@ -312,9 +314,8 @@ def _groups(
             asset_years=years.get(asset_class, 0.0),
             notes=pool.notes,
         )
-        if not group.cannot_fit:
-            group = replace(group, notes=(*doubts(group.lives, pool.events, pool.reports), *group.notes))
-        groups.append(group)
+        to_check = () if group.cannot_fit else doubts(group.lives, pool.events, pool.reports)
+        groups.append(replace(group, merge_days=pool.merge_days, notes=(*to_check, *group.notes)))
     return tuple(sorted(groups, key=lambda group: (group.name.casefold(), group.name)))
 
 

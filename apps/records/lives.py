@@ -60,6 +60,7 @@ class Group:
     failures_by_asset: Mapping[str, int] = field(default_factory=dict)  # Most first.
     renewals: int = 0
     repairs: int = 0  # Failures that renewed nothing.
+    merge_days: int = 0  # The widest window within which its orders were merged.
     omitted: int = 0  # Spans left out because the part's age was unknown.
     unplaced: int = 0  # Renewals that lack the side.
     yearly_rate: float | None = None  # Renewals per asset and year.

@@ -55,6 +55,16 @@ def test_missing_sides_leave_the_shape_true_and_stretch_the_scale_by_a_known_fac
     assert (result["advice"]["verdict"] == "replace") == (shape > 1)
 
 
+@pytest.mark.parametrize(("shape", "verdict"), [(1, "cannot-tell"), (2, "replace")])
+def test_the_merge_window_does_not_manufacture_advice_to_replace(shape, verdict):
+    renewals = simulated_renewals(shape=shape, assets=10, seed=5, scale=40, days=2000)
+    result = assessed([order(when, kind, "replace engine", asset) for asset, _, when, kind in renewals])
+    # Either way the plain lives look worn, as none is shorter than the window.
+    assert result["fits"]["weibull"]["shape_bounds"][0] > 1.2
+    assert result["advice"]["verdict"] == verdict
+    assert (result["advice"]["age"] is None) == ("merging" in result["advice"]["reason"]) == (shape == 1)
+
+
 def plain_lives(rows, merge_days):
     lives = []
     for asset in {row[0] for row in rows}:
