@@ -12,7 +12,15 @@ from apps.history.analysis.models import Verdict
 from apps.methods.limits import ENOUGH_FAILURES
 from apps.web.figures import amount, figure, percent
 
-_WEIGHTY_NOTES = ("are on one asset", "of unknown type", "renew the whole asset", "count twice")
+_WEIGHTY_NOTES = (
+    "are on one asset",
+    "of unknown type",
+    "renew the whole asset",
+    "count twice",
+    "Counted as failed",
+    "failures are overcounted",
+    "Failed very soon",
+)
 
 
 def plant_sentence(verdicts: Iterable[str]) -> str:

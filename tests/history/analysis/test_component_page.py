@@ -119,6 +119,14 @@ def test_what_can_overturn_the_verdict_stands_beside_it(plant, browser):
         assert caution not in " ".join(context["notes"])
 
 
+def test_doubtful_failures_stand_beside_the_verdict(plant, browser):
+    both = replacements("A", [200, 220, 240, 10], text="replace both boom cylinders")
+    load(plant, HEADER + both + "P,A,2020-07-20,preventive,replace lh boom cylinder,1\n")
+    context = browser.get(page("component", plant, part(plant, "Boom cylinder").pk)).context
+    for caution in ("Counted as failed", "share asset and day", "Failed very soon"):
+        assert caution in " ".join(context["cautions"])
+
+
 def test_a_fit_of_whole_assets_says_what_it_hides(plant, browser):
     load(plant, HEADER + replacements("A", LIVES, text=""))
     context = browser.get(page("component", plant, part(plant, "Whole asset").pk)).context
