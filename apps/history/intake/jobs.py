@@ -20,7 +20,7 @@ from apps.history.analysis.refresh import ensure_fresh
 from apps.history.intake import publishing, storage
 from apps.history.intake.files import content_of, read_rows, table_of
 from apps.history.intake.mapping import AGE_UNITS, ImportMapping
-from apps.history.intake.models import Import, ReadyLife, SetAsideRow
+from apps.history.intake.models import Import, Order, OrderRow, ReadyLife, SetAsideRow
 from apps.history.intake.survey import remember_layout
 from apps.records import Life, LifeFile, OrderFile, RecordError, SetAside
 from apps.runs import jobs
@@ -187,7 +187,7 @@ def _hidden_write(context: JobContext, source: Import) -> Iterator[None]:
 def _last_update(context: JobContext, source: Import, mapping: ImportMapping, rows: int) -> Iterator[None]:
     context.progress(0.9, _("Adding the rows to the history"))
     if rows > storage.BATCH:
-        storage.update_statistics()
+        storage.update_statistics(Order, OrderRow, ReadyLife)
     with context.publish() as result:
         lock_plant(source.plant)
         yield

@@ -91,13 +91,16 @@ def order(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         (_("Failure mode"), found.mode),
         (_("Status"), found.status),
     ]
+    latest = rows[0].source
+    cells = zip(latest.headers, rows[0].cells, strict=False)
     typed = (Import.Origin.FORM, Import.State.DONE)
     context = {
         "order": found,
         "meaning": meaning and TypeWord.Meaning(meaning).label,
+        "coded": found.type_word.lower() not in ("", meaning),
         "stated": [(label, value) for label, value in stated if value],
         "rows": rows,
-        "cells": list(zip(rows[0].source.headers, rows[0].cells, strict=False)),
+        "cells": [(header, cell) for header, cell in cells if cell or latest.origin == Import.Origin.FILE],
         "versions": versions,
         "visible": next((version for version in versions if version.current), None),
         "entry": next((row.source for row in rows if (row.source.origin, row.source.state) == typed), None),

@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import Plant
 from apps.accounts.services import raise_revision
+from apps.equipment.models import Asset
 from apps.equipment.names import name_key
 from apps.equipment.services import ensure_assets, find_assets
 from apps.history.intake import storage
@@ -53,8 +54,9 @@ def publish_orders(
     """Show the staged orders. The caller holds the plant's lock in a transaction."""
     plant, user = source.plant, source.created_by
     created = _settle_assets(source, delivery.classes, mapping)
+    if created and len(delivery.costs) > storage.BATCH:
+        storage.update_statistics(Asset)
     meant = store_meanings(plant=plant, user=user, types=mapping.types)
-    doubtful = storage.lookalike_lines(source)
     added, changed = storage.show_orders(source)
     unknown = [word for word in with_meanings(plant, delivery.words) if not word.pop("meaning")]
     summary = {**delivery.totals, "assets_created": created, "unknown_types": unknown}
@@ -63,7 +65,7 @@ def publish_orders(
         summary[outcome] = len(keys)
         summary[f"cost_{outcome}"] = format(sum((delivery.costs[key] for key in keys), Decimal(0)), "f")
     summary |= {"warnings": [], **(extra or {})}
-    if doubtful:
+    if doubtful := storage.lookalike_lines(source, added):
         message = _(
             "Added orders that may have been in the history already: %(count)s, first on line %(line)s. "
             "Each has an earlier order’s asset, date, type and text, but another cost, time or number. "

@@ -4,13 +4,13 @@ Imports share the row of a version, so every step here runs in a transaction tha
 else one import's clean-up could delete the row that another is about to link to.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import time
 from decimal import Decimal
 from hashlib import blake2b
 
 from django.db import connection, transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Exists, Max, Min, Model, OuterRef, QuerySet, Subquery
 
 from apps.accounts.services import lock_plant
 from apps.equipment.models import Asset
@@ -21,6 +21,7 @@ from apps.records import Order as PipelineOrder
 
 BATCH = 900  # Stays under the oldest SQLite's limit on the variables of one query.
 _TEXTS = ("type_word", "component", "position", "mode", "text", "status")
+_LOOK = ("asset", "date", "type_word", "component", "position", "text")
 _COST_STEP = Decimal("0.0001")
 
 
@@ -58,10 +59,10 @@ def stage_orders(source: Import, orders: Sequence[PipelineOrder], versions: Sequ
     )
 
 
-def update_statistics() -> None:
+def update_statistics(*models: type[Model]) -> None:
     """After many new rows, PostgreSQL would plan the last update for tables that it thinks are empty."""
     if connection.vendor == "postgresql":
-        tables = ", ".join(model._meta.db_table for model in (Order, OrderRow, ReadyLife))
+        tables = ", ".join(model._meta.db_table for model in models)
         with connection.cursor() as cursor:
             cursor.execute(f"ANALYZE {tables}")
 
@@ -82,19 +83,28 @@ def show_orders(source: Import) -> tuple[set[str], set[str]]:
     return new - changed, changed
 
 
-def lookalike_lines(source: Import) -> list[int]:
-    """The lines of the import's new orders that may be current ones under another key.
+def lookalike_lines(source: Import, added: Collection[str]) -> list[int]:
+    """The lines of those orders, among the keys just `added`, that the plant may have under another key.
 
     With no number, an order whose cost has since been settled, or which an export now gives with its
-    number, cannot be told from a new one. Call this before `show_orders`.
+    number, cannot be told from a new one.
     """
-    current = Order.objects.filter(plant_id=source.plant_id, current=True)
-    same = {name: OuterRef(name) for name in ("date", "type_word", "component", "position", "text")}
-    alike = current.filter(asset__key=OuterRef("asset_key"), asset__plant_id=source.plant_id, **same)
-    alike = alike.filter(~Exists(OrderRow.objects.filter(source=source, order=OuterRef("pk"))))
-    new = _held(source).filter(~Exists(current.filter(key=OuterRef("key"))), repeat=False)
-    doubtful = new.filter((Q(number="") & Exists(alike)) | Exists(alike.filter(number="")))
-    return list(source.order_rows.filter(order__in=doubtful).order_by("line").values_list("line", flat=True))
+    if not added:
+        return []
+    dates = _held(source).aggregate(first=Min("date"), last=Max("date"))
+    others = Order.objects.filter(plant_id=source.plant_id, current=True, date__range=tuple(dates.values()))
+    others = others.filter(~Exists(source.order_rows.filter(order=OuterRef("pk"))))
+    # Compared here: as a query, PostgreSQL searches the plant's orders again for each row.
+    known = {(bool(number), *look) for number, *look in others.values_list("number", *_LOOK).iterator()}
+    if not known:
+        return []
+    rows = source.order_rows.filter(order__repeat=False).order_by("line")
+    columns = (f"order__{name}" for name in ("key", "number", *_LOOK))
+    return [
+        line
+        for line, key, number, *look in rows.values_list("line", *columns).iterator()
+        if key in added and ((False, *look) in known or (not number and (True, *look) in known))
+    ]
 
 
 def withdraw_orders(source: Import) -> tuple[int, int]:
