@@ -30,3 +30,21 @@ const entries = [...document.querySelectorAll("#menu a")]
 entries[0]?.setAttribute("aria-current", "page");
 
 document.querySelector("[aria-invalid=true]")?.focus();
+
+// When a run ends, the page is fetched again. What has been typed into it meanwhile must not be lost.
+const edited = new Set();
+document.addEventListener("input", (event) => edited.add(event.target.id));
+let typed = [];
+document.addEventListener("htmx:beforeSwap", (event) => {
+  if (event.detail.target.id !== "main") return;
+  typed = [...document.querySelectorAll("#main :is(input, select, textarea)[id]:not([type=file])")].filter(
+    (field) => edited.has(field.id) || field.form?.querySelector("[aria-invalid=true]"),
+  );
+});
+document.addEventListener("htmx:afterSettle", () => {
+  for (const { id, value, checked, isConnected } of typed) {
+    const field = document.getElementById(id);
+    if (field && !isConnected) Object.assign(field, { value, checked });
+  }
+  typed = typed.filter((field) => field.isConnected);
+});
