@@ -42,6 +42,9 @@ def assess_group(
             result["advice"] |= withdrawn | {"verdict": "cannot-tell", "reason": doubt, "beyond_data": False}
         else:
             result["warnings"].insert(0, doubt)
+    # With no fit there is no verdict to overturn, so the cautions are only notes.
+    fitted = result["fits"]["weibull"] is not None
+    result["warnings"] += group.cautions if fitted else ()
     return {
         "name": group.name,
         "class": group.asset_class,
@@ -54,7 +57,7 @@ def assess_group(
         "repairs": group.repairs,
         "omitted": group.omitted,
         "yearly_rate": group.yearly_rate,
-        "notes": list(group.notes),
+        "notes": [*(() if fitted else group.cautions), *group.notes],
     }
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from apps.records.events import Event, Report
-from apps.records.lives import Life
+from apps.records.lives import Group
 
 _SHORT_DAYS = 45
 _SHORT_SHARE = 0.1  # Of the median life.
@@ -13,12 +13,17 @@ _FEWEST_PRICES = 3
 _MOST_EXAMPLES = 3
 
 
-def doubts(lives: Sequence[Life], events: Sequence[Event], reports: Sequence[Report]) -> Iterator[str]:
-    """Notes on one component. They change no life: only a person can tell what such orders meant."""
+def doubts(group: Group, events: Sequence[Event], reports: Sequence[Report]) -> Iterator[str]:
+    """Cautions on one component. They change no life: only a person can tell what such orders meant."""
+    lives = group.lives
     closing = {life.closed_by: life for life in lives if life.failed}
     failures = [event for event in events if event.number in closing]
     if not failures:
         return
+
+    asset, most = next(iter(group.failures_by_asset.items()))
+    if len(failures) >= 5 and most > len(failures) / 2 and len({life.asset for life in lives}) > 2:
+        yield f"{most:,} of the {len(failures):,} failures are on one asset, {asset}."
 
     planned = {r.order.key for r in reports if r.kind == "preventive" and r.finding.renewed}
     if mixed := [e for e in failures if planned.intersection(e.orders)]:

@@ -140,7 +140,7 @@ def derive(
                 reason=reason,
             )
         )
-    warnings += _warnings(orders, readings, facts, unmatched, unmatched_cost)
+    warnings += _warnings(orders, readings, [facts[asset] for asset in windows], unmatched, unmatched_cost)
     groups = _groups(pools, windows, facts)
     return History(tuple(readings), events, groups, unmatched, unmatched_cost, tuple(warnings))
 
@@ -287,13 +287,14 @@ def _groups(
             known_age.setdefault(asset_class, {})[asset] = window
     groups = []
     for (asset_class, component), pool in pools.items():
+        cautions = []
         if component == WHOLE_ASSET:
-            pool.notes.append(
+            cautions.append(
                 "The orders name no component, so each failure or preventive order is taken to renew the "
                 "whole asset. Several parts that wear out look like random failures when seen as one."
             )
         if pool.untyped_renewals:
-            pool.notes.append(
+            cautions.append(
                 f"Not used: {counted(pool.untyped_renewals, 'replacement')} of unknown type. "
                 "A life that spans one is too long."
             )
@@ -314,22 +315,23 @@ def _groups(
             asset_years=years.get(asset_class, 0.0),
             notes=pool.notes,
         )
-        to_check = () if group.cannot_fit else doubts(group.lives, pool.events, pool.reports)
-        groups.append(replace(group, merge_days=pool.merge_days, notes=(*to_check, *group.notes)))
+        if not group.cannot_fit:
+            cautions += doubts(group, pool.events, pool.reports)
+        groups.append(replace(group, merge_days=pool.merge_days, cautions=tuple(cautions)))
     return tuple(sorted(groups, key=lambda group: (group.name.casefold(), group.name)))
 
 
 def _warnings(
     orders: Sequence[Order],
     readings: Sequence[Reading],
-    facts: Mapping[str, AssetFacts],
+    observed: Sequence[AssetFacts],
     unmatched: int,
     unmatched_cost: Decimal,
 ) -> list[str]:
     warnings = []
-    unclassed = sum(not known.asset_class for known in facts.values())
+    unclassed = sum(not known.asset_class for known in observed)
     if unclassed > 1:
-        which = "all" if unclassed == len(facts) else "those"
+        which = "all" if unclassed == len(observed) else "those"
         warnings.append(f"No class is given for {unclassed:,} assets, so {which} are pooled as if alike.")
     if unmatched:
         warnings.append(

@@ -64,7 +64,8 @@ class Group:
     omitted: int = 0  # Spans left out because the part's age was unknown.
     unplaced: int = 0  # Renewals that lack the side.
     yearly_rate: float | None = None  # Renewals per asset and year.
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # How the lives were made.
+    cautions: tuple[str, ...] = ()  # What could overturn the verdict.
     cannot_fit: str = ""  # Why the lives must not be fitted.
 
     @property
@@ -140,7 +141,7 @@ def build_group(
                     lives.append(life)
         failures = _failures_by_asset(lives)
         unplaced = [event for event in renewals if event.position not in arrangement.on(event.asset)]
-        remarks += _remarks(lives, renewals, unplaced, omitted, arrangement)
+        remarks += _remarks(renewals, unplaced, omitted, arrangement)
         cannot_fit = _why_not(lives, renewals, unplaced)
     if repairs:
         remarks.append(f"{counted(repairs, 'failure')} led to no replacement of the part and ended no life.")
@@ -229,7 +230,7 @@ def _failures_by_asset(lives: Iterable[Life]) -> dict[str, int]:
 
 
 def _remarks(
-    lives: list[Life], renewals: list[Event], unplaced: list[Event], omitted: int, arrangement: Arrangement
+    renewals: list[Event], unplaced: list[Event], omitted: int, arrangement: Arrangement
 ) -> Iterator[str]:
     if arrangement.axes and arrangement.positions:
         shown = ", ".join(arrangement.positions[:8]) + (", …" if len(arrangement.positions) > 8 else "")
@@ -242,12 +243,6 @@ def _remarks(
             "suspends every life that it may have ended, which keeps the shape true but makes lives look "
             "longer than they are."
         )
-    failures = _failures_by_asset(lives)
-    total = sum(failures.values())
-    if total >= 5 and len({life.asset for life in lives}) > 2:
-        asset, most = next(iter(failures.items()))
-        if most > total / 2:
-            yield f"{most:,} of the {total:,} failures are on one asset, {asset}."
 
 
 def _why_not(lives: list[Life], renewals: list[Event], unplaced: list[Event]) -> str:

@@ -20,7 +20,7 @@ from apps.history.analysis.models import Analysis, Assessment, Verdict
 from apps.history.analysis.refresh import analysis_status, try_again
 from apps.history.analysis.responses import go_back, refuse_stale_export
 from apps.history.analysis.selectors import current_assessments
-from apps.history.analysis.wording import cautions, plant_sentence, shows_wear_out
+from apps.history.analysis.wording import plant_sentence, shows_wear_out
 from apps.web.downloads import table_download
 from apps.web.figures import amount
 from apps.web.lists import paginate
@@ -40,10 +40,6 @@ class Row:
     @property
     def wears_out(self) -> bool:
         return shows_wear_out(self.assessment.result)
-
-    @property
-    def cautions(self) -> list[str]:
-        return cautions(self.assessment.result)
 
     @property
     def urgency(self) -> tuple[Any, ...]:

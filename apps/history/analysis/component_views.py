@@ -85,7 +85,7 @@ def component(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         context |= {
             "others": others,
             "cautions": [*context["cautions"], *_pooling(part, lives)],
-            "notes": [note for note in result["notes"] if note not in context["cautions"]],
+            "notes": result["notes"],
             "decision": wording.decision(result, unit=context["unit"], has_costs=assessment.has_costs),
             "against_today": wording.against_today(result, task, clock=assessment.clock),
             "cost_form": cost_form,
@@ -133,7 +133,7 @@ def _figures(
         "one_unit": one_unit,
         "rate_unit": rate_unit,
         "task": task,
-        "cautions": wording.cautions(result),
+        "cautions": result["warnings"],
         "wears_out": wording.shows_wear_out(result),
         "cost_chart": charts.cost_chart(result, unit=unit, rate_unit=rate_unit, today=today),
         "probability_chart": charts.probability_chart(
@@ -174,7 +174,7 @@ def trial(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         same = {"analysis": origins["analysis_id"], "component": origins["component_id"]}
         lives = Life.objects.filter(plant=plant, clock=clock, **same)
         url = f"{reverse('history:component', args=[plant.slug, origins['component_id']])}?clock={clock}"
-        result = run.result | {"notes": origins.get("notes", [])}
+        result = run.result | {"warnings": [*run.result["warnings"], *origins["cautions"]]}
         context |= _figures(plant, result, clock, current_task(part) if part else None, lives, url)
         has_costs = run.input.keys() >= {"cost_failure", "cost_preventive"}
         context["decision"] = wording.decision(run.result, unit=context["unit"], has_costs=has_costs)

@@ -81,7 +81,7 @@ def _joined(orders: records.Group, table: records.Group) -> records.Group:
         orders,
         lives=orders.lives + table.lives,
         failures_by_asset=dict(failures.most_common()),
-        notes=(note, *orders.notes),
+        cautions=(note, *orders.cautions),
     )
 
 
@@ -106,7 +106,7 @@ def assess(pool: Pool) -> Assessment:
         failures=result["failures"],
         suspensions=result["suspensions"],
         cannot_fit=group.cannot_fit,
-        result=result,
+        result=result | {"cautions": group.cautions},  # Apart too, for fits under an assumed shape.
         charts=charts,
         **costs,
     )

@@ -49,7 +49,7 @@ def start_trial(assessment: Assessment, *, user: User, shape: float) -> Run:
     origins = {
         "component_id": assessment.component_id,
         "name": name,
-        "notes": assessment.result["notes"],
+        "cautions": assessment.result["cautions"],
         "analysis_id": assessment.analysis_id,
         "analysis_run_id": assessment.analysis.run_id,
     }

@@ -12,16 +12,6 @@ from apps.history.analysis.models import Verdict
 from apps.methods.limits import ENOUGH_FAILURES
 from apps.web.figures import amount, figure, percent
 
-_WEIGHTY_NOTES = (
-    "are on one asset",
-    "of unknown type",
-    "renew the whole asset",
-    "count twice",
-    "Counted as failed",
-    "failures are overcounted",
-    "Failed very soon",
-)
-
 
 def plant_sentence(verdicts: Iterable[str]) -> str:
     counts = Counter(verdicts)
@@ -53,14 +43,6 @@ def shows_wear_out(result: dict[str, Any]) -> bool:
     """By the verdict's own standard: the bounds from a few failures can lie above 1 by chance."""
     weibull = result["fits"]["weibull"]
     return bool(weibull and result["failures"] >= ENOUGH_FAILURES and (weibull["shape_bounds"][0] or 0) > 1)
-
-
-def cautions(result: dict[str, Any]) -> list[str]:
-    """What must be read beside the verdict: the fit's warnings, and the notes that can overturn it."""
-    if not result["fits"]["weibull"]:
-        return []
-    weighty = [note for note in result.get("notes", ()) if any(words in note for words in _WEIGHTY_NOTES)]
-    return [*result["warnings"], *weighty]
 
 
 def decision(result: dict[str, Any], *, unit: str, has_costs: bool) -> str:
