@@ -81,7 +81,7 @@ class Component(Keyed):
         ]
 
     def __str__(self) -> str:
-        return f"{self.asset_class}: {self.name}" if self.asset_class else self.name
+        return f"{self.asset_class} / {self.name}" if self.asset_class else self.name
 
 
 class Clock(models.TextChoices):

@@ -47,7 +47,7 @@ def assess_group(
     result["warnings"] += group.cautions if fitted else ()
     return {
         "name": group.name,
-        "class": group.asset_class,
+        "class": group.asset_class or None,
         "component": group.component,
         "clock": group.clock,
         "quantity": group.quantity,

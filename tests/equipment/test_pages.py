@@ -130,9 +130,9 @@ def parts(add_component):
 
 
 def test_the_component_list_filters(browser, url, parts):
-    assert listed(browser.get(f"{url('components')}?costs=missing")) == ["Belt", "Pumps: Seal"]
+    assert listed(browser.get(f"{url('components')}?costs=missing")) == ["Belt", "Pumps / Seal"]
     assert listed(browser.get(f"{url('components')}?asset_class=none")) == ["Belt"]
-    assert listed(browser.get(f"{url('components')}?q=pump&costs=stated")) == ["Pumps: Motor"]
+    assert listed(browser.get(f"{url('components')}?q=pump&costs=stated")) == ["Pumps / Motor"]
 
 
 @pytest.mark.parametrize(

@@ -164,7 +164,7 @@ def seal(plant, add_asset, add_component):
 def test_components_move_along_when_all_assets_get_one_class(plant, seal):
     done = assign(plant, "Pumps", "A", "B")
     assert (done.assets, done.components) == (2, 1)
-    assert costs_by_name(plant) == {"Pumps: Seal": (5000, 1000)}
+    assert costs_by_name(plant) == {"Pumps / Seal": (5000, 1000)}
     assert Component.objects.get() == seal
 
 
@@ -172,14 +172,14 @@ def test_each_class_of_a_split_gets_the_costs_and_the_task(plant, seal):
     assign(plant, "Pumps", "A")
     assert "Seal" in costs_by_name(plant)
     assign(plant, "Fans", "B")
-    assert costs_by_name(plant) == {"Pumps: Seal": (5000, 1000), "Fans: Seal": (5000, 1000)}
+    assert costs_by_name(plant) == {"Pumps / Seal": (5000, 1000), "Fans / Seal": (5000, 1000)}
     assert [task.interval for task in selectors.current_tasks(plant).values()] == [90, 90]
 
 
 def test_carried_costs_never_replace_those_of_the_class(plant, seal, add_component):
     add_component("Seal", asset_class="Pumps", cost_failure=7)
     assign(plant, "Pumps", "A", "B")
-    assert costs_by_name(plant) == {"Pumps: Seal": (7, 1000), "Seal": (5000, 1000)}
+    assert costs_by_name(plant) == {"Pumps / Seal": (7, 1000), "Seal": (5000, 1000)}
 
 
 def test_costs_stay_behind_on_request_and_when_one_asset_joins_a_class_in_use(plant, seal):
@@ -191,7 +191,7 @@ def test_costs_stay_behind_on_request_and_when_one_asset_joins_a_class_in_use(pl
 def test_an_asset_that_founds_a_class_brings_the_costs(plant, seal):
     services.save_asset(plant=plant, user=None, asset=Asset.objects.get(number="A"), asset_class="Pumps")
     services.ensure_assets(plant=plant, user=None, classes={"B": "Fans"})
-    assert costs_by_name(plant) == {"Pumps: Seal": (5000, 1000), "Fans: Seal": (5000, 1000)}
+    assert costs_by_name(plant) == {"Pumps / Seal": (5000, 1000), "Fans / Seal": (5000, 1000)}
 
 
 def test_a_class_is_renamed_but_not_onto_another(add_asset):
@@ -229,5 +229,5 @@ def test_imported_lifetimes_do_not_follow_assets_into_a_class(plant, seal):
     source = Import.objects.create(plant=plant)
     ReadyLife.objects.create(plant=plant, source=source, line=2, component=seal, age=5, failed=True)
     assign(plant, "Pumps", "A", "B")
-    assert costs_by_name(plant) == {"Seal": (5000, 1000), "Pumps: Seal": (5000, 1000)}
+    assert costs_by_name(plant) == {"Seal": (5000, 1000), "Pumps / Seal": (5000, 1000)}
     assert ReadyLife.objects.get().component.asset_class is None

@@ -58,8 +58,8 @@ class LifeSerializer(_OfComponent):
     mode = serializers.CharField()
     started_on = serializers.DateField(allow_null=True)
     ended_on = serializers.DateField(allow_null=True)
-    opened_by = serializers.IntegerField(source="opened_by_id", allow_null=True, help_text="An event's id.")
-    closed_by = serializers.IntegerField(source="closed_by_id", allow_null=True, help_text="An event's id.")
+    opened_by_id = serializers.IntegerField(allow_null=True, help_text="An event's id.")
+    closed_by_id = serializers.IntegerField(allow_null=True, help_text="An event's id.")
     import_id = serializers.IntegerField(
         source="ready_life.source_id", allow_null=True, help_text="Of a life from a table of lifetimes."
     )
@@ -108,7 +108,7 @@ class AssessmentSerializer(serializers.Serializer[Any]):
     notes = _sentences()
 
     def get_fields(self) -> dict[str, Any]:
-        return {**super().get_fields(), "class": serializers.CharField(help_text="Blank for no class.")}
+        return {**super().get_fields(), "class": serializers.CharField(allow_null=True)}
 
     def to_representation(self, instance: Assessment) -> Any:
         return super().to_representation(instance.result | {"component_id": instance.component_id})

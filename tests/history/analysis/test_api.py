@@ -21,8 +21,8 @@ def test_a_life_leads_to_its_events_and_they_to_their_orders(plant, fleet, get):
         (age, True, "days") for age in (80, 100, 120)
     ]
     events = {event["id"]: event["order_ids"] for event in get("events")["results"]}
-    assert events[lives[0]["opened_by"]] == [order(plant, "A-0").pk]
-    assert events[lives[0]["closed_by"]] == [order(plant, "A-1").pk]
+    assert events[lives[0]["opened_by_id"]] == [order(plant, "A-0").pk]
+    assert events[lives[0]["closed_by_id"]] == [order(plant, "A-1").pk]
 
 
 def test_a_life_from_a_table_names_its_import_and_line(plant, get):

@@ -187,7 +187,7 @@ def test_equal_lifetimes_are_separate_lives_but_not_imported_twice(plant):
     assert "-4" in first.set_aside.get(line=5).reason
     second = load(plant, LIVES + "500,S\n", component="seal", asset_class="Pump")
     assert counts(second) == (1, 0, 3, 1)
-    assert {(str(life.component), life.clock) for life in ready_lives(plant)} == {("Pump: Seal", "hours")}
+    assert {(str(life.component), life.clock) for life in ready_lives(plant)} == {("Pump / Seal", "hours")}
     assert counts(load(plant, LIVES, component="Impeller")) == (3, 0, 0, 1)
 
     services.undo(first, user=None)
