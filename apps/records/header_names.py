@@ -41,7 +41,8 @@ ORDER_NAMES = {
         "class, asset class, equipment class, asset type, equipment type, machine type, object type, model"
     ),
     "component": _names(
-        "component, comp, component name, part, part name, maintainable item, object part, replaced part"
+        "component, comp, component name, part, part name, maintainable item, object part, replaced part, "
+        "part replaced, component replaced, component type, part type"
     ),
     "position": _names("position, side, pos"),
     "mode": MODE,
@@ -86,18 +87,27 @@ LIFE_NAMES = {
 FAILURE_DATE = frozenset(_names("failure, failed, fail, faildate, breakdown, malfunction, malfunct, fault"))
 DATE_WORDS = (
     FAILURE_DATE,
-    frozenset(_names("reported, report, reportdate, notif, notification, raised, opened, open, event")),
+    frozenset(
+        _names(
+            "reported, report, reportdate, notif, notification, raised, opened, open, event, requested, "
+            "request, logged, submitted, occurred, detected"
+        )
+    ),
     frozenset(_names("actual, act, actstart, gstri")),
-    frozenset(_names("created, creation, erdat")),
+    frozenset(_names("created, creation, erdat, entered, issued")),
     frozenset(_names("start, started, gstrp")),
 )
 CLOSING_DATE = frozenset(
-    _names("end, finish, finished, fin, actfinish, closed, close, closing, completed, completion, completn")
+    _names(
+        "end, finish, finished, fin, actfinish, closed, close, closing, completed, completion, completn, "
+        "complete, done, resolved, resolution, fixed, restored"
+    )
 )
 NO_EVENT_DATE = frozenset(
     _names(
         "install, installed, installation, commissioned, commissioning, purchase, purchased, due, next, "
-        "export, exported, changed, changedate, modified, updated, warranty, retired"
+        "export, exported, changed, changedate, modified, updated, warranty, retired, last, previous, "
+        "prev, manufactured, manufacture, built"
     )
 )
 

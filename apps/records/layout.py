@@ -1,15 +1,15 @@
 """Tells what a table holds and which column plays which role."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from apps.records import header_names as names
+from apps.records.columns import Columns
 from apps.records.errors import RecordError, quoted
 from apps.records.header_names import header_key
-from apps.records.meanings import life_ending, type_meaning, yes_or_no
-from apps.tables import AmbiguityError, CellError, Table, find_column, normal_header, parse_date, read_table
-from apps.tables.cells import NO_VALUE
+from apps.records.life_columns import guess_lives, is_surely_age
+from apps.records.order_columns import guess_orders
+from apps.tables import Table, find_column, read_table
 from apps.tables.errors import listed
 
 ROLES = {
@@ -29,11 +29,6 @@ ROLES = {
     "lives": ("age", "failed", "censored", "entry", "count", "group", "asset", "mode"),
 }
 _REQUIRED = {"orders": "date", "lives": "age"}
-_SAMPLE = 300
-_NUMBER = re.compile(r"[^\w]{0,3}\d[\d.,' ]*(?:[eE][-+]?\d+)?(?: ?[^\W\d]{1,10})?\W{0,2}")
-_DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d+")
-_ID_WORDS = ("id", "no", "number", "code", "name")
-_OF_THE_ASSET = {"asset", "equipment", "machine", "location", "plant", "site", "parent", "superior"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +64,7 @@ def guess_layout(
     if kind is not None and kind not in ROLES:
         raise RecordError(f"The kind of table must be orders or lives, not {quoted(kind)}.", field="kind")
     chosen = {role for role, column in fixed.items() if column is not None}
-    guesses = {"orders": _guess_orders(table, fixed), "lives": _guess_lives(table, fixed)}
+    guesses = {"orders": guess_orders(table, fixed), "lives": guess_lives(table, fixed)}
     if kind is None:
         fitting = [name for name, roles in ROLES.items() if chosen <= set(roles)]
         kind = fitting[0] if len(fitting) == 1 else _guess_kind(table, guesses["orders"], guesses["lives"])
@@ -106,166 +101,12 @@ def check_layout(table: Table, layout: Layout) -> None:
             raise RecordError(f"The column {header} cannot be both {taken[index]} and {role}.", field=role)
     if (role := _REQUIRED[layout.kind]) not in layout.columns:
         raise RecordError(
-            f"No {role} column was found. Work orders need a date and lives need an age; "
-            f"the columns are {listed(table.headers)}.",
+            f"No {role} column was found. Work orders need a date, and lives the part's own age, not a "
+            f"meter's reading; the columns are {listed(table.headers)}.",
             field=role,
         )
     if {"failed", "censored"} <= layout.columns.keys():
         raise RecordError("Give a column for failed or for censored, not for both.", field="censored")
-
-
-class _Columns:
-    """Hands out a table's columns, each once."""
-
-    def __init__(self, table: Table, fixed: Mapping[str, int | None]) -> None:
-        self.words = [normal_header(header).split() for header in table.headers]
-        self.keys = ["".join(words) for words in self.words]
-        self._rows = [row.cells for row in table.rows[:: len(table.rows) // _SAMPLE + 1] if not row.fault]
-        self.fixed = fixed
-        self.found = {role: index for role, index in fixed.items() if index is not None}
-
-    def values(self, index: int) -> list[str]:
-        return [cells[index] for cells in self._rows if cells[index].lower() not in NO_VALUE]
-
-    def share(self, index: int, test: Callable[[str], object]) -> float:
-        values = self.values(index)
-        return sum(bool(test(value)) for value in values) / len(values) if values else 0.0
-
-    def free(self) -> list[int]:
-        return [index for index in range(len(self.keys)) if index not in self.found.values()]
-
-    def take(self, role: str, candidates: Sequence[int]) -> None:
-        if candidates and role not in self.found and role not in self.fixed:
-            self.found[role] = min(candidates, key=lambda index: not self.values(index))
-
-    def named(self, wanted: Sequence[str]) -> list[int]:
-        free = self.free()
-        return [index for key in map(header_key, wanted) for index in free if self.keys[index] == key]
-
-    def ending(self, wanted: Sequence[str], *, own: bool = False) -> list[int]:
-        """Headers such as "Original short text" and "Main asset no". With `own`, not "Asset description"."""
-        stems = {}
-        for index in self.free():
-            words = self.words[index]
-            if not (own and _OF_THE_ASSET.intersection(words)):
-                words = words[:-1] if words[1:] and words[-1] in _ID_WORDS else words
-                stems[index] = {"".join(words[start:]) for start in range(len(words))}
-        return [
-            index for key in map(header_key, wanted) if len(key) > 2 for index in stems if key in stems[index]
-        ]
-
-    def is_yes_no(self, index: int) -> bool:
-        return self.share(index, lambda value: yes_or_no(value) is not None) > 0.6
-
-
-def _is_number(value: str) -> bool:
-    return len(value) < 40 and bool(_NUMBER.fullmatch(value)) and not _DOTTED_DATE.match(value)
-
-
-def _is_date(value: str) -> bool:
-    try:
-        return len(value) < 60 and parse_date(value) is not None
-    except AmbiguityError:
-        return True
-    except CellError:
-        return False
-
-
-def date_columns(table: Table) -> list[int]:
-    """The columns that could date an order, best first."""
-    columns = _Columns(table, {})
-    ranked = []
-    for index, words in enumerate(columns.words):
-        says_date = bool({"date", "datetime", "timestamp", "datum"}.intersection(words))
-        says_date = says_date or (columns.keys[index].endswith("date") and columns.keys[index] != "update")
-        values = (
-            columns.values(index)[:: 1 + _SAMPLE // 60] if len(table.rows) > 60 else columns.values(index)
-        )
-        dated = sum(_is_date(value) and (says_date or not _is_number(value)) for value in values)
-        if names.NO_EVENT_DATE.intersection(words) or not (says_date or dated > len(values) / 2):
-            continue
-        rank = next((rank for rank, known in enumerate(names.DATE_WORDS) if known.intersection(words)), 5)
-        if names.CLOSING_DATE.intersection(words):
-            rank = 6
-        elif columns.keys[index] in ("date", "datetime"):
-            rank = 1
-        ranked.append((rank, index, dated))
-    fullest = max((dated for _, _, dated in ranked), default=0)
-    # A failure date is rightly blank on planned work; any other column must be mostly filled.
-    ranked.sort(key=lambda c: (c[2] == 0 or (c[0] > 0 and c[2] < 0.6 * fullest), c[0], c[1]))
-    return [index for _, index, _ in ranked]
-
-
-def _guess_orders(table: Table, fixed: Mapping[str, int | None]) -> dict[str, int]:
-    columns = _Columns(table, fixed)
-    columns.take("date", [index for index in date_columns(table) if index in columns.free()][:1])
-    for role, wanted in names.ORDER_NAMES.items():
-        columns.take(role, columns.named(wanted))
-    flags = columns.named((*names.PREVENTIVE_FLAG, *names.FAILURE_FLAG))
-    columns.take("type", [index for index in flags if columns.is_yes_no(index)])
-    unnamed = [index for index in columns.free() if columns.keys[index] not in ("priority", "userstatus")]
-    columns.take("type", [index for index in unnamed if columns.share(index, type_meaning) > 0.6])
-    for role in ("class", "asset", "component", "mode", "text", "cost"):
-        endings = [
-            name for name in names.ORDER_NAMES[role] if name not in ("unit", "total", "actual", "part")
-        ]
-        columns.take(role, columns.ending(endings, own=role in ("text", "cost")))
-    kinds = [f"{kind} {word}" for word in (*_ID_WORDS, "tag", "") for kind in names.ASSET_KINDS]
-    columns.take("asset", columns.named(kinds))
-    columns.take("type", columns.ending(names.ORDER_NAMES["type"][1:], own=True))
-    for index in columns.named(names.FAILED_PART):
-        if not columns.is_yes_no(index):
-            is_prose = columns.share(index, lambda value: value.count(" ") > 1) > 0.3
-            columns.take(
-                "text" if is_prose else "mode" if "component" in columns.found else "component", [index]
-            )
-    return columns.found
-
-
-def _guess_lives(table: Table, fixed: Mapping[str, int | None]) -> dict[str, int]:
-    columns = _Columns(table, fixed)
-
-    def numeric(candidates: Sequence[int]) -> list[int]:
-        return [
-            index
-            for index in candidates
-            if not columns.values(index) or columns.share(index, _is_number) > 0.3
-        ]
-
-    def take_flag(role: str, candidates: Sequence[int]) -> None:
-        if not {"failed", "censored"} & columns.found.keys():
-            columns.take(role, candidates)
-
-    for role in ("entry", "count", "age"):
-        columns.take(role, numeric(columns.named(names.LIFE_NAMES[role])))
-    columns.take("mode", columns.named(names.MODE))
-    for role in ("censored", "failed"):
-        named = columns.named(names.LIFE_NAMES[role])
-        take_flag(role, [i for i in named if columns.is_yes_no(i) or columns.share(i, _is_ending) > 0.5])
-    take_flag("failed", [index for index in columns.free() if columns.share(index, _is_ending) > 0.8])
-    for role in ("censored", "failed"):
-        stems = ("cens", "susp") if role == "censored" else ("fail", "event", "status")
-        worded = [index for index in columns.free() if any(stem in columns.keys[index] for stem in stems)]
-        take_flag(role, [index for index in worded if columns.is_yes_no(index)])
-    # A flag in unknown words must be refused row by row, not left out so that every row is a failure.
-    take_flag("censored", columns.named(names.LIFE_NAMES["censored"]))
-    take_flag("failed", columns.named(("failed", "event", "status", "state", "outcome")))
-    for role in ("group", "asset"):
-        columns.take(role, columns.named(names.LIFE_NAMES[role]))
-    ages = set(names.LIFE_NAMES["age"])
-    columns.take(
-        "age", numeric([index for index in columns.free() if ages.intersection(columns.words[index])])
-    )
-    if len(table.headers) == 1 or (
-        len(columns.free()) == 1 and {"failed", "censored"} & columns.found.keys()
-    ):
-        rest = [i for i in numeric(columns.free()) if columns.keys[i] and columns.keys[i] not in names.KNOWN]
-        columns.take("age", rest if len(rest) == 1 else [])
-    return columns.found
-
-
-def _is_ending(value: str) -> bool:
-    return life_ending(value) is not None
 
 
 def _guess_kind(table: Table, orders: Mapping[str, int], lives: Mapping[str, int]) -> str:
@@ -274,21 +115,33 @@ def _guess_kind(table: Table, orders: Mapping[str, int], lives: Mapping[str, int
         return "lives" if flag is not None and not orders.keys() - {"status"} else "orders"
     if "date" not in orders:
         return "orders" if orders.keys() & {"order", "text"} and flag is None else "lives"
-    # Both a date and something like an age: labour hours on orders, or removal dates on lives.
-    flags = set() if flag is None else {value.casefold() for value in table.column(flag)}
-    if flags & {"s", "c", "suspended", "suspension", "censored", "running"} or (
-        flag is not None and header_key(table.headers[flag]).startswith(("cens", "susp"))
-    ):
+    # Both a date and something like an age: hours on orders, or removal dates on lives.
+    columns = Columns(table, {})
+    surely_age = is_surely_age(columns.words[lives["age"]])
+    words = set() if flag is None else {value.casefold() for value in table.column(flag)}
+    suspends = "censored" in lives and columns.keys[lives["censored"]].startswith(("cens", "susp"))
+    # A C among other letters is "closed" or "corrective".
+    suspends |= bool(words & {"suspended", "suspension", "censored", "running"})
+    suspends |= bool(words & {"s", "c"}) and "f" in words
+    if orders.keys() & {"order", "cost"}:
+        return "lives" if suspends and surely_age else "orders"
+    if suspends:
         return "lives"
-    strong = header_key(table.headers[lives["age"]]) in map(header_key, names.LIFE_NAMES["age"][1:9])
-    return "lives" if strong and not orders.keys() & {"order", "text", "cost"} else "orders"
+    if "asset" not in orders:
+        return "lives" if surely_age and "text" not in orders else "orders"
+    # With one row for each asset, no life could run from one order to the next.
+    assets = table.column(orders["asset"])
+    if len(set(assets)) == len(assets) > 1:
+        return "lives" if surely_age or (flag is not None and columns.is_yes_no(flag)) else "orders"
+    is_life = surely_age and columns.keys[lives["age"]] != "age"  # A bare "age" may be the machine's.
+    return "lives" if is_life and "text" not in orders else "orders"
 
 
 def _is_recurrent(table: Table, columns: Mapping[str, int]) -> bool:
     """Whether units repeat, and each is closed by one row of 0 or End at its greatest age."""
     if "asset" not in columns or "age" not in columns:
         return False
-    flag = columns.get("failed", next(iter(_Columns(table, {}).named(("type", "event"))), None))
+    flag = columns.get("failed", next(iter(Columns(table, {}).named(("type", "event"))), None))
     if flag is None:
         return False
     units: dict[str, list[tuple[float, bool]]] = {}

@@ -6,15 +6,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from apps.records.columns import Columns, is_number, is_ticked
 from apps.records.errors import RecordError, counted, quoted
 from apps.records.layout import Layout, check_layout
 from apps.records.lives import Life
 from apps.records.meanings import life_ending, yes_or_no
 from apps.records.order import MAX_LENGTHS, SetAside, digest, numbered
+from apps.records.order_columns import date_columns
 from apps.records.words import fold, tidy
 from apps.tables import CellError, Table, number_reader
+from apps.tables.errors import listed
 
 MAX_COUNT = 10**9
+# So many unreadable flags are no slips: they are one kind of ending, most likely the suspensions.
+_FEWEST_UNFLAGGED, _MOST_UNFLAGGED_SHARE = 3, 0.1
 _AGES = (Decimal("1e-12"), Decimal("1e15"))
 _CLOCKS = {"h": "hours", "hr": "hours", "hrs": "hours", "d": "days", "km": "km", "kms": "km", "mi": "miles"}
 for _unit in ("hour", "day", "week", "month", "year", "minute", "cycle", "megacycle", "mile"):
@@ -47,6 +52,13 @@ def read_lives(table: Table, layout: Layout, *, decimal_mark: str | None = None)
             lives.append(reader.life(row.line, row.cells))
         except RecordError as error:
             set_aside.append(SetAside(row.line, error.message, row.cells))
+    if len(reader.unflagged) >= max(_FEWEST_UNFLAGGED, _MOST_UNFLAGGED_SHARE * len(table.rows)):
+        line, reason = reader.unflagged[0]
+        raise RecordError(
+            f"{len(reader.unflagged):,} of {len(table.rows):,} rows do not say how the life ended, and a fit "
+            f"of the rest would mislead. Line {line}: {reason}.",
+            field="censored" if "censored" in layout.columns else "failed",
+        )
     header = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", table.headers[layout.columns["age"]]).casefold()
     clock = next((_CLOCKS[word] for word in re.findall(r"[a-z]+", header) if word in _CLOCKS), "")
     return LifeFile(
@@ -72,6 +84,8 @@ class _RowReader:
                 "Write F for a failure and S for a suspension.",
                 field=self._flag,
             )
+        self._ticked = is_ticked(self._flags) or self._flags == {"x"}
+        self.unflagged: list[tuple[int, str]] = []  # Line and reason.
         self._seen: Counter[str] = Counter()
         self._blank_entries = 0
 
@@ -83,7 +97,7 @@ class _RowReader:
             raise self._bad("entry", cells, f"an entry age must be 0 or more, and below the age of {age}")
         if "count" in self._columns and (count is None or not 1 <= count <= MAX_COUNT or count % 1):
             raise self._bad("count", cells, f"a count must be a whole number from 1 to {MAX_COUNT:,}")
-        failed = self._failed(cells)
+        failed = self._failed(line, cells)
         group, asset, mode = (self._name(role, cells) for role in ("group", "asset", "mode"))
         self._blank_entries += "entry" in self._columns and entry is None
         numbers = (float(age), float(entry or 0), int(count or 1))
@@ -114,7 +128,7 @@ class _RowReader:
             raise self._bad(role, cells, f"a name may have {MAX_LENGTHS['component']} characters")
         return name
 
-    def _failed(self, cells: Sequence[str]) -> bool:
+    def _failed(self, line: int, cells: Sequence[str]) -> bool:
         if self._flag is None:
             return True
         cell = cells[self._columns[self._flag]]
@@ -122,12 +136,12 @@ class _RowReader:
         ending = None if cell.casefold() == "f" and "t" in self._flags else life_ending(cell)
         if ending is not None:
             return ending
-        answer = yes_or_no(cell)
-        if "x" in self._flags and cell.casefold() in ("x", ""):
-            # A tick beside blanks; beside F and S it is a code that nobody has explained.
-            answer = bool(cell) if self._flags <= {"x", ""} else None
+        # Beside F and S, an X is no tick but a code that nobody has explained.
+        answer = bool(cell) if self._ticked else None if cell.casefold() == "x" else yes_or_no(cell)
         if answer is None:
-            raise self._bad(self._flag, cells, "write F or S, failed or suspended, yes or no, 1 or 0")
+            error = self._bad(self._flag, cells, "write F or S, failed or suspended, yes or no, 1 or 0")
+            self.unflagged.append((line, error.message))
+            raise error
         return answer == (self._flag == "failed")
 
     def _header(self, role: str) -> str:
@@ -148,6 +162,22 @@ class _RowReader:
         elif self._flags & {"1", "1.0"} and fold(self._header(self._flag)) not in ('"failed"', '"censored"'):
             meaning = "a failure" if self._flag == "failed" else "a suspension"
             warnings.append(f"In the column {self._header(self._flag)}, 1 is read as {meaning}.")
+        if self._flag and "" in self._flags and self._ticked:
+            meaning = "a suspension" if self._flag == "failed" else "a failure"
+            warnings.append(f"In the column {self._header(self._flag)}, a blank is read as {meaning}.")
+        columns, headers = Columns(self._table, self._columns), self._table.headers
+        if self._flag and (
+            figures := [headers[i] for i in columns.free() if columns.share(i, is_number) > 0.5]
+        ):
+            warnings.append(
+                f"Not read: {listed(figures)}. If one is the age, the age at entry or a count of units, "
+                "give it that role."
+            )
+        if dates := [headers[index] for index in date_columns(self._table) if index in columns.free()]:
+            warnings.append(
+                f"Each row is read as one life, with its age in {self._header('age')}. If the rows are work "
+                f"orders, give {quoted(dates[0])} the role date."
+            )
         if self._blank_entries:
             warnings.append(
                 f"The entry age is blank in {counted(self._blank_entries, 'row')}: read as watched from new."

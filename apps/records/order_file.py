@@ -1,6 +1,5 @@
 """Reads a table's rows as orders."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -8,8 +7,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
 
+from apps.records.column_doubts import doubtful_columns
 from apps.records.errors import RecordError, counted, quoted
-from apps.records.layout import Layout, check_layout, date_columns
+from apps.records.layout import Layout, check_layout
 from apps.records.order import (
     MAX_COST,
     Order,
@@ -20,15 +20,14 @@ from apps.records.order import (
     plant_time,
     values_of,
 )
+from apps.records.order_columns import date_columns
 from apps.records.order_types import type_reader
 from apps.records.shifts import shifted_rows
 from apps.records.words import tidy
 from apps.tables import CellError, Row, Table, date_reader, number_reader
 from apps.tables.cells import NO_VALUE
-from apps.tables.errors import listed
 
 ONE_ASSET = "Unnamed asset"
-_FITTED = re.compile(r"install|commission|fitted", re.IGNORECASE)
 _FIELDS = {
     "order": "number",
     "asset": "asset",
@@ -101,7 +100,12 @@ def read_orders(
         rows=len(table.rows),
         cost_total=sum((order.cost for order in orders if order.cost), Decimal(0)),
         cost_set_aside=cost_set_aside,
-        warnings=(*table.notes, *reader.warnings(), *_warnings(orders)),
+        warnings=(
+            *table.notes,
+            *reader.warnings(),
+            *doubtful_columns(table, layout, default_type),
+            *_warnings(orders),
+        ),
     )
 
 
@@ -178,21 +182,11 @@ class _RowReader:
 
     def warnings(self) -> list[str]:
         headers = self._table.headers
-        warnings = [
+        return [
             f"{quoted(headers[self._columns['date']])} has no date in {counted(count, 'row')}; "
             f"{quoted(headers[index])} is used there."
             for index, count in self._borrowed.items()
         ]
-        unread = [header for index, header in enumerate(headers) if index not in self._columns.values()]
-        if "asset" not in self._columns:
-            hint = f" If one of these names the asset, give it that role: {listed(unread)}." if unread else ""
-            warnings.append(f"There is no asset column, so all rows are taken as one asset.{hint}")
-        if fitted := [header for header in unread if _FITTED.search(header)]:
-            warnings.append(
-                f"The column {quoted(fitted[0])} is not read: in a table of orders a life starts at a "
-                "replacement. If each row is one life, give its age in a column."
-            )
-        return warnings
 
 
 def _keyed(

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from apps.records import header_names as names
+from apps.records.columns import is_date, is_ticked
 from apps.records.header_names import header_key
 from apps.records.layout import Layout
 from apps.records.meanings import check_meaning, type_meaning, yes_or_no
 from apps.records.order import Order
 from apps.records.words import fold, tidy
 from apps.tables import Table, normal_header
+from apps.tables.cells import NO_VALUE
 
 _PREVENTIVE_WORDS = {"preventive", "preventative", "planned", "scheduled", "pm"}
 _FAILURE_WORDS = {*names.FAILURE_DATE, "corrective", "unplanned", "unscheduled", "emergency"}
@@ -35,19 +38,33 @@ def type_reader(
         if bool(words & _PREVENTIVE_WORDS) == bool(words & _FAILURE_WORDS) or words & {"not", "non", "type"}:
             return lambda cells: tidy(cells[index])
         yes, no = ("preventive", "failure") if words & _PREVENTIVE_WORDS else ("failure", "preventive")
-        ticked = {cell.casefold() for cell in table.column(index)} == {"x", ""}
+        if "emergency" in words:
+            no = "not emergency"  # Most failures are no emergency, so the user is asked.
+        ticked = is_ticked(table.column(index))
 
         def flag(cells: Sequence[str]) -> str:
             answer = False if ticked and not cells[index] else yes_or_no(cells[index])
             return tidy(cells[index]) if answer is None else yes if answer else no
 
         return flag
-    if default_type:
+    telling, dated = failure_columns(table, layout), layout.columns.get("date")
+
+    @cache
+    def is_filled(index: int, cell: str) -> bool:
+        return is_date(cell) if index == dated else cell.lower() not in NO_VALUE
+
+    def tells(cells: Sequence[str]) -> bool:
+        return any(is_filled(index, cells[index]) for index in telling)
+
+    # The default is for the rows that tell of no failure; where there are none, it is meant for all.
+    if default_type and all(tells(row.cells) for row in table.rows if not row.fault):
         return lambda cells: default_type
-    telling = [
-        index for role, index in layout.columns.items() if _tells_of_failure(role, table.headers[index])
-    ]
-    return lambda cells: "failure" if any(cells[index] for index in telling) else ""
+    return lambda cells: "failure" if tells(cells) else default_type or ""
+
+
+def failure_columns(table: Table, layout: Layout) -> list[int]:
+    """The columns, such as "Failure date", that make a table with no type column a list of failures."""
+    return [index for role, index in layout.columns.items() if _tells_of_failure(role, table.headers[index])]
 
 
 def _tells_of_failure(role: str, header: str) -> bool:

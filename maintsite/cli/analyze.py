@@ -79,7 +79,7 @@ def _analyze(arguments: argparse.Namespace) -> dict[str, Any]:
     cost_failure = _cost("--cost-failure", arguments.cost_failure)
     cost_preventive = _cost("--cost-preventive", arguments.cost_preventive)
     table = _open(arguments.file, sheet=arguments.sheet, encoding=arguments.encoding)
-    layout = _layout(table, arguments.column)
+    layout = _layout(table, arguments.column, typed=bool(arguments.type or arguments.default_type))
     if not table.rows:
         raise RecordError(f"There are no rows below the header on line {table.header_line}.")
     outcome = (_from_orders if layout.kind == "orders" else _from_lives)(table, layout, arguments)
@@ -123,7 +123,7 @@ def _open(name: str, *, sheet: str | None = None, encoding: str | None = None) -
     return records.open_table(data, name=Path(name).name, sheet=sheet, encoding=encoding)
 
 
-def _layout(table: Table, columns: list[str] | None) -> Layout:
+def _layout(table: Table, columns: list[str] | None, *, typed: bool) -> Layout:
     overrides: dict[str, str | None] = {}
     for pair in columns or ():
         role, equals, header = pair.partition("=")
@@ -134,6 +134,10 @@ def _layout(table: Table, columns: list[str] | None) -> Layout:
         if overrides.setdefault(role, header.strip() or None) != (header.strip() or None):
             raise RecordError(f"--column gives two columns for {role}.")
     layout = records.guess_layout(table, overrides=overrides)
+    if typed and layout.kind == "lives" and overrides.keys() <= set(records.ROLES["orders"]):
+        # Only orders have types, so the flag settles a table that has both dates and hours.
+        as_orders = records.guess_layout(table, overrides=overrides, kind="orders")
+        layout = as_orders if "date" in as_orders.columns else layout
     try:
         records.check_layout(table, layout)
     except RecordError as error:

@@ -64,3 +64,66 @@ def test_recurrent_events_are_refused_and_not_read_as_lives(text):
 
 def test_successive_lives_of_one_unit_are_lives():
     assert guess("id,time,status\n1,150,1\n1,90,1\n1,20,0\n2,180,0\n")[0] == "lives"
+
+
+@pytest.mark.parametrize(
+    ("headers", "rows", "role", "header"),
+    [
+        ("Category,Emergency", ["Corrective,Yes", "Corrective,No"], "type", "Category"),
+        ("Type,Preventive", ["Centrifugal,yes", "Piston,no"], "type", "Preventive"),
+        ("Failed part,Maint category", ["Seal,CM", "Seal,PM"], "type", "Maint category"),
+        ("Unit,Equipment Tag", ["Crude,P1", "Crude,P2"], "asset", "Equipment Tag"),
+        ("Unit,Pump", ["Crude,P1", "Crude,P2"], "asset", "Pump"),
+        ("Equipment,Equipment ID", ["Pump,P1", "Pump,P2"], "asset", "Equipment ID"),
+        ("Asset,Functional location", ["P1,P1-A", "P1,P1-B"], "asset", "Asset"),
+        ("Labour cost,Planned cost,WO total cost", ["1,5,2", "1,5,3"], "cost", "WO total cost"),
+        ("Part replaced", ["Seal", "Belt"], "component", "Part replaced"),
+    ],
+)
+def test_the_likelier_of_two_columns_gets_the_role(headers, rows, role, header):
+    text = f"Date,{headers}\n" + "".join(f"2020-01-31,{row}\n" for row in rows)
+    assert guess(text)[1][role] == header
+
+
+@pytest.mark.parametrize("other", ["Date done", "Date resolved", "In-service date", "Last PM date"])
+@pytest.mark.parametrize("own", ["Date requested", "Date logged", "Work date"])
+def test_an_orders_own_opening_date_is_found_wherever_it_stands(other, own):
+    assert guess(f"{other},{own},Asset\n2020-03-31,2020-01-31,P1\n")[1]["date"] == own
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("Asset,Date,Type,Status,Hours\nP1,2020-01-31,Corrective,C,4\nP1,2021-01-31,Planned,C,3\n", "orders"),
+        ("Asset,Date,Type,Downtime hours\nP1,2020-01-31,F,4\nP1,2021-01-31,S,3\n", "orders"),
+        ("WO,Asset,Date,Type,Hours\n1,P1,2020-01-31,F,4\n2,P1,2021-01-31,S,3\n", "orders"),
+        ("Asset,Removal date,Hours,Failed\nT1,2020-01-31,9000,1\nT2,2020-03-31,7000,0\n", "lives"),
+        ("Serial,Failure date,Hours to failure\nT1,2020-01-31,594\nT1,2020-03-31,734\n", "lives"),
+    ],
+)
+def test_a_table_with_both_dates_and_hours_is_told_by_its_other_columns(text, kind):
+    assert guess(text)[0] == kind
+
+
+@pytest.mark.parametrize(
+    ("role", "header"),
+    [
+        *(("count", header) for header in ("Number of items", "No. of units", "Units", "Number", "Counts")),
+        *(
+            ("entry", header)
+            for header in ("Entry hours", "Hours at entry", "Age at start", "entry_age_days")
+        ),
+    ],
+)
+def test_counts_and_entry_ages_go_by_many_names(role, header):
+    _, columns = guess(f"{header},Hours,Status\n1,100,F\n1,200,F\n50,300,S\n")
+    assert columns == {role: header, "age": "Hours", "failed": "Status"}
+
+
+def test_numbers_of_rows_are_no_counts():
+    assert "count" not in guess("Number,Hours,Status\n1,100,F\n2,200,F\n3,300,S\n")[1]
+
+
+def test_time_in_use_is_the_age_and_meter_readings_are_not():
+    assert guess("Duration,Days,Operating hours,Status\n4,2,1000,F\n")[1]["age"] == "Operating hours"
+    assert "age" not in guess("Hours at install,Hours at removal,Status\n19050,19644,F\n")[1]

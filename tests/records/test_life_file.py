@@ -13,6 +13,16 @@ from tests.records.support import read_lives
         ("censored", "F", "T"),
         ("censored", "0", "1"),
         ("event", "1.0", "0.0"),
+        ("Failed", "Y", ""),
+        ("Not failed", "no", "yes"),
+        ("Not censored", "yes", "no"),
+        ("Uncensored", "1", "0"),
+        ("Failed (1) / Censored (0)", "1", "0"),
+        ("Status (0=failed; 1=suspended)", "0", "1"),
+        ("Censored (1=failed; 0=running)", "1", "0"),
+        ("Censored (0=failed)", "0", "1"),
+        ("Failed (0=no; 1=yes)", "1", "0"),
+        ("Failed (0=yes)", "0", "1"),
         ("how it ended", "Failed", "Still running"),
     ],
 )
@@ -45,3 +55,16 @@ def test_groups_ignore_case_and_spacing():
     lives = read_lives("days,group\n10,Fan belt\n20,FAN  BELT\n30,Seal\n").lives
     groups = records.groups_from_lives(lives, clock="days")
     assert [(group.name, group.failures) for group in groups] == [("Fan belt", 2), ("Seal", 1)]
+
+
+def test_many_unreadable_flags_are_refused_as_the_rest_would_be_biased():
+    with pytest.raises(records.RecordError, match=r"3 of 5 rows do not say.*Line 4"):
+        read_lives("hours,failed\n10,1\n20,1\n30,\n40,\n50,\n")
+
+
+def test_unread_figures_and_dates_are_named():
+    warnings = " ".join(
+        read_lives("Hours,Status,Lot size,Date\n10,F,5,2020-01-31\n20,S,9,2020-03-31\n").warnings
+    )
+    assert 'Not read: "Lot size".' in warnings
+    assert 'give "Date" the role date' in warnings

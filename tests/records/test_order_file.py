@@ -88,6 +88,10 @@ def test_keys_are_unique_and_do_not_depend_on_the_order_of_rows(rows, generator)
         ("date,failure\n2020-01-01,seal\n", ["failure"]),
         ("failure date,reported date\n2020-01-01,2020-01-02\n,2020-02-02\n", ["failure", ""]),
         ("date,component\n2020-01-01,seal\n", [""]),
+        ("date,breakdown\n2020-01-01,Y\n2020-01-02,\n", ["failure", "preventive"]),
+        ("date,emergency\n2020-01-01,yes\n2020-01-02,no\n", ["failure", "not emergency"]),
+        ("date,failure code\n2020-01-01,LEAK\n2020-01-02,N/A\n", ["failure", ""]),
+        ("failure date,completed\n2020-01-01,2020-01-02\n00.00.0000,2020-02-02\n", ["failure", ""]),
     ],
 )
 def test_implied_types_come_out_as_plain_words(text, words):
@@ -148,3 +152,25 @@ def test_a_typed_order_is_refused_at_its_field(field, value):
     with pytest.raises(records.RecordError) as caught:
         records.make_order(**{"asset": "P1", "date": date(2020, 1, 1), field: value})
     assert caught.value.field == field
+
+
+def test_the_default_type_is_for_the_rows_that_tell_of_no_failure():
+    orders = read("date,failure code\n2020-01-01,LEAK\n2020-01-02,\n", default_type="preventive").orders
+    assert [order.type_word for order in orders] == ["failure", "preventive"]
+
+
+@pytest.mark.parametrize("placeholder", ["0", "000", "TBA"])
+def test_a_placeholder_is_no_order_number(placeholder):
+    assert keys(f"order,date\n{placeholder},2020-01-01\n") == keys("order,date\n,2020-01-01\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("asset,failure date\nP1,2020-01-31\n", 'a value under "failure date" is taken as a failure'),
+        ("asset,date,age\nP1,2020-01-31,5\nP1,2020-03-31,5\n", 'The column "age" is not read'),
+        ("asset,date,labour cost,parts cost\nP1,2020-01-31,5,9\n", 'Not added: "parts cost"'),
+    ],
+)
+def test_what_is_assumed_about_the_columns_is_said(text, words):
+    assert words in " ".join(read(text).warnings)
