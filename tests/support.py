@@ -1,5 +1,6 @@
 """Helpers that tests share."""
 
+import json
 import os
 from pathlib import Path
 
@@ -15,3 +16,8 @@ def public_data(name):
     if not path.exists():
         pytest.skip(f"the public data set {name} is absent; set MAINTSITE_TEST_DATA to its folder")
     return path
+
+
+def hard_case(name):
+    case = next(case for case in json.loads(public_data("hard-cases.json").read_text()) if case["id"] == name)
+    return case["input"], case["answer"]

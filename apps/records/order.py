@@ -24,6 +24,7 @@ MAX_LENGTHS = {
 MAX_KEY = 255
 MAX_COST = Decimal(10) ** 13
 FIRST_YEAR, LAST_YEAR = 1950, 2099
+_NO_NUMBER = {"", "tba", "tbc", "tbd", "new", "pending", "unknown"}
 _LABELS = {"number": "order number", "asset_class": "class", "type_word": "type"}
 
 
@@ -135,9 +136,10 @@ def identity(words: dict[str, str], moment: datetime, cost: Decimal | None) -> s
     Status and class stay out, as they change between exports of one order. So do unmapped columns:
     a row counter or an export date would make every order new.
     """
-    if number := fold(words["number"]):
-        # Spreadsheets drop leading zeros; folding can lengthen a number past the limit of a key.
-        number = (number.lstrip("0") or "0") if number.isdecimal() else number
+    number = fold(words["number"])
+    number = number.lstrip("0") if number.isdecimal() else number  # Spreadsheets drop leading zeros.
+    if number not in _NO_NUMBER:
+        # Folding can lengthen a number past the limit of a key.
         return f"n:{number}" if len(number) <= MAX_LENGTHS["number"] else f"l:{digest(number)}"
     return f"h:{digest(values_of(words, moment, cost))}"
 
@@ -155,3 +157,8 @@ def digest(text: str) -> str:
 def numbered(identity: str, occurrence: int) -> str:
     """The count goes first, where no order number can imitate it."""
     return identity if occurrence == 1 else f"{occurrence}:{identity}"
+
+
+def unnumbered(key: str) -> str:
+    """The identity in a key."""
+    return key.partition(":")[2] if key[0].isdigit() else key

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from maintsite.cli import main
-from tests.support import public_data
+from tests.support import hard_case, public_data
 
 LIFE_TABLES = "air-conditioner ball-bearings bearing-cage diesel-fans electronics nist-weibull-example"
 
@@ -78,9 +78,7 @@ def test_the_valve_seats_are_not_misread_as_lives(capsys):
 
 
 def test_a_file_with_only_types_makes_one_event_per_order(analyze, tmp_path):
-    (case,) = [
-        c for c in json.loads(public_data("hard-cases.json").read_text()) if c["id"] == "same-file-twice"
-    ]
-    (tmp_path / "orders.csv").write_text(case["input"]["csv"])
+    given, answer = hard_case("same-file-twice")
+    (tmp_path / "orders.csv").write_text(given["csv"])
     read = analyze(tmp_path / "orders.csv")["input"]
-    assert (read["events"], read["cost_total"]) == (case["answer"]["events"], case["answer"]["cost_total"])
+    assert (read["events"], read["cost_total"]) == (answer["events"], answer["cost_total"])

@@ -1,7 +1,6 @@
 import csv
 import html
 import io
-import json
 
 import pytest
 from django.db import connection
@@ -15,17 +14,16 @@ from apps.runs.models import Run
 from apps.runs.services import cancel_run
 from tests.intervals.conftest import TYPED, Pages, decision_of, fit_component, text_of
 from tests.runs.inline import drain
-from tests.support import public_data
+from tests.support import hard_case
 
 
 def test_no_interval_pays_reads_as_run_to_failure(pages):
-    cases = json.loads(public_data("hard-cases.json").read_text())
-    case = next(case for case in cases if case["id"] == "no-interval-pays")
-    _, page = pages.run(TYPED | case["input"])
+    given, answer = hard_case("no-interval-pays")
+    _, page = pages.run(TYPED | given)
     assert decision_of(page).startswith("Run to failure: this life law has no wear-out")
     _, cheapest, failure = page.context["report"].options()
     assert cheapest["interval"] == "none beats running to failure"
-    assert failure["cost"] == pytest.approx(case["answer"]["cost_per_unit_time"] * 365.25)
+    assert failure["cost"] == pytest.approx(answer["cost_per_unit_time"] * 365.25)
     assert decision_of(page) in text_of(pages.get("list"))
 
 

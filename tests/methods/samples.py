@@ -34,11 +34,6 @@ def life_table(name):
     return columns, json.loads(public_data("expected.json").read_text())["files"][name]["recomputed"]
 
 
-def hard_case(name):
-    case = next(case for case in json.loads(public_data("hard-cases.json").read_text()) if case["id"] == name)
-    return case["input"], case["answer"]
-
-
 def records(failures, suspensions=()):
     return {"ages": [*failures, *suspensions], "failed": [True] * len(failures) + [False] * len(suspensions)}
 

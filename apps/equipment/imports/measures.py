@@ -89,14 +89,19 @@ def hours_reader(table: Table, index: int, mark: str) -> Callable[[str], float |
 def cost_reader(table: Table, index: int, mark: str, currency: str) -> Callable[[str], Decimal | None]:
     """Reads to the cent, as a sheet's formula can give more digits. Another currency is refused."""
     read_number = number_reader(table, index, decimal_mark=mark or None)
-    in_header = " ".join(re.findall(r"[(\[](.*?)[)\]]", table.headers[index][:200]))
 
     def read(cell: str) -> Decimal | None:
         if (number := read_number(cell)) is None:
             return None
-        for named in _CURRENCY.findall(cell) or _CURRENCY.findall(in_header):
-            if currency and currency not in _SIGNS.get(named, named):
-                raise CellError(f"{quoted(cell)} is in {named}, but the plant counts in {currency}")
+        if named := other_currency(cell, table.headers[index], currency):
+            raise CellError(f"{quoted(cell)} is in {named}, but the plant counts in {currency}")
         return round(number, 2)
 
     return read
+
+
+def other_currency(cell: str, header: str, currency: str) -> str:
+    """The currency that a cost's cell, or else its header, names in place of the plant's."""
+    in_header = " ".join(re.findall(r"[(\[](.*?)[)\]]", header[:200]))
+    named = _CURRENCY.findall(cell) or _CURRENCY.findall(in_header)
+    return next((name for name in named if currency and currency not in _SIGNS.get(name, name)), "")

@@ -19,6 +19,7 @@ from apps.equipment.services import find_assets
 from apps.history.analysis.refresh import ensure_fresh
 from apps.history.intake import publishing, storage
 from apps.history.intake.mapping import ImportMapping
+from apps.history.intake.matching import match_orders
 from apps.history.intake.meanings import store_meanings, with_meanings
 from apps.history.intake.models import Import, Order
 from apps.history.intake.selectors import current_orders
@@ -210,8 +211,9 @@ def _store(
 ) -> None:
     source.kind, source.state, source.headers = Import.Kind.ORDERS, Import.State.RUNNING, list(FIELDS)
     source.save()
+    orders, beside_namesakes = match_orders(source.plant_id, orders)
     for first in range(0, len(orders), storage.BATCH):
         batch = orders[first : first + storage.BATCH]
         versions = [storage.version_of(order, plant_id=source.plant_id, renewed=renewed) for order in batch]
         storage.stage_orders(source, batch, versions)
-    publishing.publish_orders(source, publishing.OrderDelivery(orders), mapping)
+    publishing.publish_orders(source, publishing.OrderDelivery(orders, beside_namesakes), mapping)

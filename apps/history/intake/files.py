@@ -3,7 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from django.utils.translation import gettext as _
+
 from apps.accounts.models import Plant
+from apps.equipment.imports.measures import other_currency
 from apps.history.intake.mapping import UNKNOWN_TYPE, ImportMapping
 from apps.history.intake.models import Import, ImportFile
 from apps.records import Layout, LifeFile, OrderFile, open_table, read_lives, read_orders
@@ -11,6 +14,7 @@ from apps.tables import Row, Table
 
 # Added to the download of set-aside rows, and dropped again when that file comes back.
 _ADDED_HEADERS = ("set_aside_line", "set_aside_reason")
+_COSTS_SAMPLED = 1000
 
 
 def content_of(source: Import) -> bytes:
@@ -33,7 +37,7 @@ def read_rows(table: Table, mapping: ImportMapping, plant: Plant) -> OrderFile |
     layout = Layout(mapping.kind, {role: at for role, at in mapping.columns.items() if isinstance(at, int)})
     if mapping.kind == Import.Kind.LIVES:
         return read_lives(table, layout, decimal_mark=mapping.decimal_mark or None)
-    return read_orders(
+    read = read_orders(
         table,
         layout,
         date_order=mapping.date_order or None,
@@ -41,6 +45,17 @@ def read_rows(table: Table, mapping: ImportMapping, plant: Plant) -> OrderFile |
         default_type=None if mapping.default_type in ("", UNKNOWN_TYPE) else mapping.default_type,
         zone=plant.zone,
     )
+    if (at := layout.columns.get("cost")) is not None:
+        # The reader has set aside what differs from the rest of the column, so a sample tells for all.
+        cells = [order.cells[at] for order in read.orders if order.cost][:_COSTS_SAMPLED]
+        if named := next(
+            filter(None, (other_currency(c, table.headers[at], plant.currency) for c in cells)), ""
+        ):
+            message = _("The costs are in %(named)s, but are shown as %(currency)s. Nothing is converted.")
+            return replace(
+                read, warnings=(message % {"named": named, "currency": plant.currency}, *read.warnings)
+            )
+    return read
 
 
 def set_aside_table(source: Import) -> tuple[list[str], Iterator[list[str | int]]]:

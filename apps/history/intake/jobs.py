@@ -20,6 +20,7 @@ from apps.history.analysis.refresh import ensure_fresh
 from apps.history.intake import publishing, storage
 from apps.history.intake.files import content_of, read_rows, table_of
 from apps.history.intake.mapping import AGE_UNITS, ImportMapping
+from apps.history.intake.matching import match_orders
 from apps.history.intake.models import Import, Order, OrderRow, ReadyLife, SetAsideRow
 from apps.history.intake.survey import remember_layout
 from apps.records import Life, LifeFile, OrderFile, RecordError, SetAside
@@ -83,12 +84,13 @@ def _result(source: Import) -> dict[str, Any]:
 def _import_orders(context: JobContext, source: Import, mapping: ImportMapping, read: OrderFile) -> None:
     if not mapping.create_assets:
         read = _without_unknown_assets(source, read)
-    for orders in _batches(context, read.orders, 0.15, 0.85):
+    matched, beside_namesakes = match_orders(source.plant_id, read.orders)
+    for orders in _batches(context, matched, 0.15, 0.85):
         versions = [storage.version_of(order, plant_id=source.plant_id) for order in orders]
         with _hidden_write(context, source):
             storage.stage_orders(source, orders, versions)
     _stage_set_aside(context, source, read.set_aside)
-    delivery = publishing.OrderDelivery(read.orders)
+    delivery = publishing.OrderDelivery(matched, beside_namesakes)
     extra = {
         "set_aside": len(read.set_aside),
         "cost_set_aside": format(read.cost_set_aside, "f"),

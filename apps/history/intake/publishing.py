@@ -29,7 +29,8 @@ _AUDITED = ("rows", "added", "changed", "already_present", "set_aside")
 class OrderDelivery:
     """What publishing needs to know of the orders, worked out before the plant is locked."""
 
-    def __init__(self, orders: Sequence[Order]) -> None:
+    def __init__(self, orders: Sequence[Order], beside_namesakes: Sequence[int]) -> None:
+        self.beside_namesakes = beside_namesakes  # Lines.
         self.costs = {order.key: order.cost or Decimal(0) for order in orders}
         self.totals = order_totals(orders)
         self.words = [
@@ -72,6 +73,12 @@ def publish_orders(
             "If they are the same orders, their cost now counts twice: undo one of the two imports."
         )
         summary["warnings"].insert(0, message % {"count": f"{len(doubtful):,}", "line": doubtful[0]})
+    if lines := delivery.beside_namesakes:
+        message = _(
+            "Rows added under an order number that the history had already: %(count)s, first on line "
+            "%(line)s. Each is about another asset or part, or is a further row, so it replaced nothing."
+        )
+        summary["warnings"].insert(0, message % {"count": f"{len(lines):,}", "line": lines[0]})
     _finish(source, summary, history_changed=bool(added or changed or meant))
 
 

@@ -1,4 +1,3 @@
-import json
 from datetime import datetime
 from decimal import Decimal
 
@@ -17,15 +16,13 @@ from apps.runs.models import Run
 from apps.tables import write_xlsx
 from apps.web.problems import Conflict
 from tests.history.intake.support import CODED, FIRST, HEADER, LIVES, SECOND, costs, counts, load, start
-from tests.support import public_data
+from tests.support import hard_case
 
 
 def test_the_hard_case_of_the_same_file_twice(plant):
-    cases = json.loads(public_data("hard-cases.json").read_text())
-    cases = cases["cases"] if isinstance(cases, dict) else cases
-    case = next(case for case in cases if case["id"] == "same-file-twice")
-    load(plant, case["input"]["csv"])
-    second, answer = load(plant, case["input"]["csv"]), case["answer"]
+    given, answer = hard_case("same-file-twice")
+    load(plant, given["csv"])
+    second = load(plant, given["csv"])
     assert answer["second_import"].items() <= second.summary.items()
     assert (len(costs(plant)), sum(costs(plant).values())) == (answer["events"], answer["cost_total"])
     assert current_orders(plant).filter(type_word="failure").count() == answer["failures"]
@@ -224,3 +221,9 @@ def test_what_the_file_cannot_tell_never_becomes_a_default(plant, text, fields):
         start(plant, text)
     assert set(refusal.value.message_dict) == fields
     assert not Import.objects.exists()
+
+
+def test_costs_in_another_currency_are_warned_of(plant):
+    row = "1,K-1,2022-01-10,failure,replace belt,{}\n"
+    assert "in USD, but are shown as EUR" in load(plant, HEADER + row.format("30 USD")).summary["warnings"][0]
+    assert not load(plant, HEADER + row.format("€30")).summary["warnings"]

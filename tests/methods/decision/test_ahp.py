@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 
 from apps.methods import InputError
 from apps.methods.decision import fuzzy_ahp, merge_grades
-from tests.methods.samples import hard_case, quick
+from tests.methods.samples import quick
 from tests.reference import reference
+from tests.support import hard_case
 
 REFERENCE = reference("interval")
 

@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 
 from apps.methods import InputError
 from apps.methods.decision import vikor
-from tests.methods.samples import hard_case, quick
+from tests.methods.samples import quick
 from tests.reference import reference
+from tests.support import hard_case
 
 SENSES = [True, False, False]
 

@@ -8,8 +8,9 @@ from scipy import optimize, stats
 
 from apps.methods import InputError
 from apps.methods.life import fit_exponential, fit_gamma, fit_lives, fit_lognormal, fit_weibull
-from tests.methods.samples import LIFE_TABLES, hard_case, life_table, quick, records, simulated
+from tests.methods.samples import LIFE_TABLES, life_table, quick, records, simulated
 from tests.reference import reference
+from tests.support import hard_case
 
 CASES = reference("interval")["extra_cases"]
 DROP = stats.chi2.ppf(0.95, 1) / 2

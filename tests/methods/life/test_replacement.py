@@ -14,7 +14,8 @@ from apps.methods.life import (
     Weibull,
     break_even_ratio,
 )
-from tests.methods.samples import hard_case, life_table, quick
+from tests.methods.samples import life_table, quick
+from tests.support import hard_case
 
 WORN = Weibull(shape=2.5, scale=1000)
 LAWS = [
