@@ -4,13 +4,16 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import median
 
+from apps.records.errors import counted, quoted
 from apps.records.events import Event, Report
 from apps.records.lives import Group
+from apps.records.positions import Arrangement
 
 _SHORT_DAYS = 45
 _SHORT_SHARE = 0.1  # Of the median life.
 _FEWEST_PRICES = 3
 _MOST_EXAMPLES = 3
+_MANY = 0.1  # Of a component's orders.
 
 
 def doubts(group: Group, events: Sequence[Event], reports: Sequence[Report]) -> Iterator[str]:
@@ -54,6 +57,60 @@ def doubts(group: Group, events: Sequence[Event], reports: Sequence[Report]) -> 
                 f"Work that names no replacement cost at least half as much as one: {_listed(dear)}. "
                 "A replacement that is missed makes lives look longer and failures fewer."
             )
+
+
+def reading_doubts(reports: Sequence[Report], arrangement: Arrangement) -> Iterator[str]:
+    """Cautions on how the texts of one component's orders were read."""
+    own = [report for report in reports if not report.from_text]
+    failures = [report for report in own if report.kind == "failure"]
+    for among, noun in ((failures, "failure order"), (own, "order")):
+        overruled = [report for report in among if report.finding.overruled and report.kind != "other"]
+        if len(overruled) > 1 and len(overruled) >= _MANY * len(among):
+            yield (
+                f"By their text, {len(overruled):,} of its {counted(len(among), noun)} did not renew the "
+                f"part, such as {_commonest(overruled)}. If they did, its lives are shorter than shown."
+            )
+            break
+
+    renewals = [report for report in reports if report.finding.renewed]
+    silent = [r for r in renewals if r.finding.presumed and r.kind != "failure" and r.order.text]
+    if len(silent) > 1 and len(silent) >= _MANY * len(renewals):
+        yield (
+            f"Taken to renew the part, though the text names no replacement: {counted(len(silent), 'order')} "
+            f"with no failure, such as {_commonest(silent)}. If that is servicing, the ages are wrong: add "
+            "its words to a rule for repairs."
+        )
+
+    if stand_ins := [report for report in renewals if report.finding.instead]:
+        yield (
+            f"No rule knows this component, so it is taken to be the {quoted(stand_ins[0].finding.instead)} "
+            f"that most of its orders replace, such as {_commonest(stand_ins)}."
+        )
+    if not arrangement.several:
+        yield from _like_parts(renewals, arrangement)
+
+
+def _like_parts(renewals: Sequence[Report], arrangement: Arrangement) -> Iterator[str]:
+    """Words that recur and differ on one asset, such as "snub" and "bend", may be positions."""
+    uses = Counter(report.finding.qualifier for report in renewals if report.finding.qualifier)
+    seen: dict[tuple[str, tuple[str, ...]], set[str]] = {}
+    for report in renewals:
+        if uses[report.finding.qualifier] > 1:
+            place = (report.asset, arrangement.place(report.finding.positions))
+            seen.setdefault(place, set()).add(report.finding.qualifier)
+    mixed = {place: words for place, words in seen.items() if len(words) > 1}
+    if mixed and sum(uses[word] for word in set().union(*mixed.values())) >= _MANY * len(renewals):
+        (asset, _), words = max(mixed.items(), key=lambda item: len(item[1]))
+        yield (
+            f"These may be several parts fitted as one: the replacements on {asset} say "
+            f"{' and '.join(map(quoted, sorted(words)[:_MOST_EXAMPLES]))}. If so, the lives are too short "
+            "and wear-out is hidden: add each word as a side rule."
+        )
+
+
+def _commonest(reports: Sequence[Report]) -> str:
+    texts = Counter(report.order.text for report in reports)
+    return max(reports, key=lambda report: texts[report.order.text]).example
 
 
 def _listed(events: Sequence[Event]) -> str:

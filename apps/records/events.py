@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 
+from apps.records.errors import quoted
 from apps.records.order import Order
 from apps.records.positions import Arrangement, could_be
 from apps.records.text import Finding
@@ -42,6 +43,10 @@ class Report:
     finding: Finding
     from_text: bool
     stated_position: bool
+
+    @property
+    def example(self) -> str:
+        return f"{quoted(self.order.text)} ({self.asset} on {self.order.date.date()})"
 
     def window(self, merge_days: int | None) -> int:
         """The days within which it joins an earlier event."""

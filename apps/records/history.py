@@ -6,14 +6,16 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
-from apps.records.doubts import doubts
+from apps.records.doubts import doubts, reading_doubts
 from apps.records.errors import RecordError, counted, quoted
 from apps.records.events import Draft, Event, Report, merge
+from apps.records.file_warnings import file_warnings
 from apps.records.lives import WHOLE_ASSET, Group, build_group
-from apps.records.meanings import is_cancelled, is_waiting
+from apps.records.meanings import is_cancelled
+from apps.records.namesakes import Overlap, overlaps
 from apps.records.observation import AssetFacts, Window, observe, stated_end
 from apps.records.order import Order
-from apps.records.positions import Arrangement, Mention, arrange, main_sides
+from apps.records.positions import ARTICLE, Arrangement, Mention, arrange, main_sides
 from apps.records.readings import Correction, Judge, Reading
 from apps.records.rules import RuleSet
 from apps.records.text import Finding
@@ -57,6 +59,7 @@ class _Pool:
     arrangement: Arrangement = field(default_factory=Arrangement)
     events: list[Event] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    overlaps: list[Overlap] = field(default_factory=list)
 
 
 def derive(
@@ -83,7 +86,7 @@ def derive(
         raise RecordError(f"merge_days must be 0 to {MAX_MERGE_DAYS}, not {merge_days}.", field="merge_days")
     orders, assets, quantities = list(orders), assets or {}, quantities or {}
     corrections, today = corrections or {}, today or date.today()
-    judge = Judge(rules, types or {})
+    judge = Judge(rules, types or {}, orders)
     warnings: list[str] = []
     asset_names = _Names(assets)
     class_names = _Names([*(facts.asset_class for facts in assets.values()), *(key[0] for key in quantities)])
@@ -121,26 +124,34 @@ def derive(
         judged[index] = (kind, findings[0] if findings else None, reason)
 
     pools = {key: pool for key, pool in pools.items() if pool.reports}
-    _arrange(pools, judge, {(class_names[c], components[p]): n for (c, p), n in quantities.items()})
+    counts = {(class_names[c], components[p]): n for (c, p), n in quantities.items()}
+    _arrange(pools, judge, counts)
+    _find_overlaps(pools, judge, counts)
     events, numbers = _events(pools, merge_days)
     windows = observe(dates, facts, until=until, today=today, warnings=warnings)
     readings = []
     for index, order in enumerate(orders):
         kind, found, reason = judged[index]
+        positions = main_sides(found.positions) if found else ()
+        if found and positions == (ARTICLE,) and not order.position:
+            own = pools.get((facts[asset_names[order.asset]].asset_class, components[found.component]))
+            positions = positions if own and "letter" in own.arrangement.axes else ()
         readings.append(
             Reading(
                 key=order.key,
                 line=order.line,
                 asset=asset_names[order.asset],
                 component=components[found.component] if found else "",
-                positions=main_sides(found.positions) if found else (),
+                positions=positions,
                 kind=kind,
                 renewed=bool(found and found.renewed) and reason != "cancelled",
                 events=tuple(numbers.get(index, ())),
                 reason=reason,
             )
         )
-    warnings += _warnings(orders, readings, [facts[asset] for asset in windows], unmatched, unmatched_cost)
+    warnings += file_warnings(
+        orders, readings, [facts[asset] for asset in windows], unmatched, unmatched_cost
+    )
     groups = _groups(pools, windows, facts)
     return History(tuple(readings), events, groups, unmatched, unmatched_cost, tuple(warnings))
 
@@ -233,6 +244,19 @@ def _arrange(
         pool.arrangement = arrange(mentions, parts=parts, quantity=quantity)
 
 
+def _find_overlaps(
+    pools: Mapping[tuple[str, str], _Pool], judge: Judge, stated: Mapping[tuple[str, str], int]
+) -> None:
+    by_class: dict[str, dict[str, list[Report]]] = {}
+    for (asset_class, component), pool in pools.items():
+        if renewals := [report for report in pool.reports if report.finding.renewed]:
+            by_class.setdefault(asset_class, {})[component] = renewals
+    for asset_class, renewed in by_class.items():
+        own = {component for component in renewed if (asset_class, component) in stated}
+        for overlap in overlaps(renewed, judge.reader, stated=own):
+            pools[asset_class, overlap.component].overlaps.append(overlap)
+
+
 def _events(
     pools: Mapping[tuple[str, str], _Pool], merge_days: int | None
 ) -> tuple[tuple[Event, ...], dict[int, list[int]]]:
@@ -315,50 +339,11 @@ def _groups(
             asset_years=years.get(asset_class, 0.0),
             notes=pool.notes,
         )
+        grave = next((overlap.message for overlap in pool.overlaps if overlap.grave), "")
+        group = replace(group, cannot_fit=group.cannot_fit or grave)
+        cautions += reading_doubts(pool.reports, pool.arrangement)
         if not group.cannot_fit:
+            cautions += (overlap.message for overlap in pool.overlaps)
             cautions += doubts(group, pool.events, pool.reports)
         groups.append(replace(group, merge_days=pool.merge_days, cautions=tuple(cautions)))
     return tuple(sorted(groups, key=lambda group: (group.name.casefold(), group.name)))
-
-
-def _warnings(
-    orders: Sequence[Order],
-    readings: Sequence[Reading],
-    observed: Sequence[AssetFacts],
-    unmatched: int,
-    unmatched_cost: Decimal,
-) -> list[str]:
-    warnings = []
-    unclassed = sum(not known.asset_class for known in observed)
-    if unclassed > 1:
-        which = "all" if unclassed == len(observed) else "those"
-        warnings.append(f"No class is given for {unclassed:,} assets, so {which} are pooled as if alike.")
-    if unmatched:
-        warnings.append(
-            f"No rule matches {counted(unmatched, 'order')}, with a cost of {unmatched_cost:,.2f}; "
-            "they are counted but make no event."
-        )
-    waiting = [
-        order
-        for order, reading in zip(orders, readings, strict=True)
-        if reading.events and reading.kind != "failure" and is_waiting(order.status)
-    ]
-    if waiting:
-        warnings.append(
-            f"Planned work that has not begun renews nothing: {counted(len(waiting), 'order')} "
-            f"with a status such as {quoted(waiting[0].status)}."
-        )
-    reasons = Counter(reading.reason for reading in readings)
-    for reason, what in (
-        ("cancelled", "cancelled"),
-        ("future", "dated in the future"),
-        ("after-end", "dated after the end of observation"),
-    ):
-        if reasons[reason]:
-            order = next(order for order, read in zip(orders, readings, strict=True) if read.reason == reason)
-            line = f"line {order.line}, " if order.line else ""
-            warnings.append(
-                f"No event comes from {counted(reasons[reason], 'order')} {what}, "
-                f"such as {line}{quoted(order.asset)} on {order.date.date()}."
-            )
-    return warnings

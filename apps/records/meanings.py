@@ -17,11 +17,29 @@ _PLAIN = {
 }
 _MEANING_OF = {word: meaning for meaning, words in _PLAIN.items() for word in words.split()}
 _PADDING = {"maintenance", "work", "order", "job", "replacement", "renewal"}
-_CANCELLED = {"can", "canc", "cancel", "cancelled", "canceled", "deleted", "void", "voided", "rejected"}
-_CANCELLED |= {"dlfl", "ncmp"}  # SAP: flagged for deletion, not completed.
-_WAITING = {"open", "draft", "requested", "pending", "waiting", "backlog", "planned", "scheduled"}
-_WAITING |= {"crtd", "wappr", "appr", "wsch", "wmatl"}  # SAP's and Maximo's, before work starts.
-_BEGUN = {"done", "complete", "completed", "comp", "closed", "close", "finished", "teco", "clsd", "cnf"}
+_STATUS_WORDS = {
+    # With SAP's and Maximo's codes.
+    "cancelled": "can canc cancel cancelled canceled cancellation deleted void voided rejected "
+    "declined denied withdrawn duplicate duplicated dup dupe superseded obsolete mistake dlfl dlt ncmp",
+    "dropped": "skip skipped missed abandoned aborted expired bypassed waived nff",
+    "put-off": "deferred postponed rescheduled incomplete uncompleted unfinished undone",
+    "done": "done complete completed comp compl cmpl closed close finished resolved fixed performed executed "
+    "history archived invoiced teco clsd cnf histedit",
+    "waiting": "open opened new draft created raised entered requested request submitted pending waiting wait "
+    "awaiting backlog planned planning scheduled unscheduled approved unapproved assigned unassigned issued "
+    "released ready queued hold held onhold paused suspended parked overdue due late outstanding "
+    "todo active progress inprogress started ongoing wip crtd rel pcnf wappr appr wsch "
+    "wmatl wpcond inprg",
+}
+_STATE_OF = {word: state for state, words in _STATUS_WORDS.items() for word in words.split()}
+_NOT_DONE = re.compile(
+    r"\b(?:not|never|non|partly|partially|part|to be|unable to|cannot|awaiting|pending) (?:yet |be |been )?"
+    r"(?:done|do|complet\w*|finish\w*|start\w*|begun|perform\w*|execut\w*|carried|resolved|fixed)\b|\bto do\b"
+)
+_NOT_NEEDED = re.compile(
+    r"\b(?:not|no longer) (?:required|needed|necessary)\b|\bno (?:work|action|access|fault|problem|defect)\b"
+    r"|\bfalse alarm\b|\bw(?:on t|ont|ill not) (?:do|fix)\b"
+)
 
 _YES = {"1", "1.0", "1,0", "1.00", "1,00", "y", "yes", "true", "t", "x", "ja", "wahr", "oui", "vrai"}
 _NO = {"0", "0.0", "0,0", "0.00", "0,00", "n", "no", "false", "f", "nein", "falsch", "non", "faux"}
@@ -90,13 +108,30 @@ def type_meaning(
 
 
 @lru_cache(maxsize=1024)
-def is_cancelled(status: str) -> bool:
-    """Whether a status, which may hold several codes, says that the work was called off."""
-    return not _CANCELLED.isdisjoint(re.findall(r"[^\W_]+", status.casefold()))
+def status_meaning(status: str) -> str | None:
+    """What became of the work, by a status that may hold several codes. None when it is not known.
 
-
-@lru_cache(maxsize=1024)
-def is_waiting(status: str) -> bool:
-    """Whether a status says that the work has not begun. "Completed, pending invoice" does not."""
+    "cancelled": the order is void. "dropped": it was closed with no work done. "waiting": the work is
+    not finished. "done", which a blank status and "Completed, pending invoice" also mean.
+    """
     words = re.findall(r"[^\W_]+", status.casefold())
-    return not _WAITING.isdisjoint(words) and _BEGUN.isdisjoint(words)
+    states, spaced = {_STATE_OF.get(word) for word in words}, " ".join(words)
+    if "cancelled" in states or "in error" in spaced:
+        return "cancelled"
+    if "dropped" in states or _NOT_NEEDED.search(spaced):
+        return "dropped"
+    if "put-off" in states or _NOT_DONE.search(spaced):
+        return "waiting" if {"closed", "close", "clsd", "teco"}.isdisjoint(words) else "dropped"
+    if "done" in states or not words:
+        return "waiting" if spaced == "not closed" else "done"
+    return "waiting" if "waiting" in states else None
+
+
+def is_cancelled(status: str) -> bool:
+    return status_meaning(status) == "cancelled"
+
+
+def is_undone(status: str, kind: str | None) -> bool:
+    """Whether the status keeps an order from renewing. An open failure order ends a life: the part failed."""
+    meaning = status_meaning(status)
+    return meaning == "dropped" or (meaning == "waiting" and kind != "failure")

@@ -4,21 +4,34 @@ A position is a string of tags, one per axis: "left", "left front", "right 3".
 """
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import islice, product
 
 BOTH = "both"
+ARTICLE = "a"  # A position only beside other letters: "replace a bearing" names none.
 _PAIRS = {
     "side": ("left", "right"),
     "end": ("front", "rear"),
     "level": ("upper", "lower"),
     "depth": ("inner", "outer"),
     "shaft": ("drive-end", "non-drive-end"),
+    "power": ("input", "output"),
+    "flow": ("suction", "discharge"),
+    "passage": ("inlet", "outlet"),
+    "run": ("head", "tail"),
+    "beam": ("port", "starboard"),
+    "stage": ("primary", "secondary"),
 }
+_COMPASS = ("north", "south", "east", "west", "north-east", "north-west", "south-east", "south-west")
 _AXIS_OF = {tag: axis for axis, tags in _PAIRS.items() for tag in tags}
-_AXES = (*_PAIRS, "number", "named")
+_AXIS_OF |= dict.fromkeys(_COMPASS, "compass") | dict.fromkeys("abcd", "letter")
+_AXES = (*_PAIRS, "compass", "letter", "number", "named")
+_PLAIN_AXES = {"side", "end", "level", "depth", "shaft"}
+# "Pump no 2" and "north pump" may be the asset's own name, so these count only where one asset has two.
+_NAMING_AXES = set(_AXES) - _PLAIN_AXES - {"named"}
+_WRITTEN = "written"  # The one axis of a position column whose cells follow no scheme.
 _MAX_POSITIONS = 64
 _NAMED_SHARE = 0.2  # Fewer mentions than this are chance remarks ("leak on left side"), not positions.
 
@@ -27,12 +40,24 @@ def _axis(tag: str) -> str:
     return _AXIS_OF.get(tag) or ("number" if tag.isdecimal() else "named")
 
 
+def _split(tags: tuple[str, ...]) -> Iterator[str]:
+    """The side rule "left front" gives two tags; "north east" and "drive end" give one."""
+    for tag in tags:
+        halves = tag.split("-")
+        yield from halves if tag not in _AXIS_OF and all(half in _AXIS_OF for half in halves) else [tag]
+
+
+@lru_cache(maxsize=4096)
+def axes_of(tags: tuple[str, ...]) -> frozenset[str]:
+    return frozenset("side" if tag == BOTH else _axis(tag) for tag in _split(tags))
+
+
 @lru_cache(maxsize=4096)
 def combine(tags: tuple[str, ...]) -> tuple[str, ...]:
     """Positions from the tags of one phrase: left, right, front -> "left front", "right front"."""
     by_axis: dict[str, list[str]] = {}
     both = False
-    for tag in dict.fromkeys(tags):
+    for tag in dict.fromkeys(_split(tags)):
         if tag == BOTH:
             both = True
         else:
@@ -78,11 +103,13 @@ class Arrangement:
     def place(self, positions: tuple[str, ...]) -> tuple[str, ...]:
         """An order's positions on the axes that matter here. One that lacks a tag stays incomplete."""
         if self.several:
-            return main_sides(positions) or ("",)
+            return main_sides(positions) if positions and positions != (ARTICLE,) else ("",)
         if not self.axes or not positions:
             return ("",)
         if positions == (BOTH,):
             return self.positions if len(self.positions) == 2 else ("",)
+        if self.axes == (_WRITTEN,):
+            return positions
         placed = (
             " ".join(tags[axis] for axis in self.axes if axis in tags) for tags in map(_tags, positions)
         )
@@ -114,17 +141,23 @@ def arrange(mentions: Sequence[Mention], *, parts: str, quantity: int | None) ->
             return Arrangement(several=True, quantity=None)
     renewals = [mention for mention in mentions if mention.renewed]
     axes = _axes_in_use(renewals, lone=True) | _axes_in_use(mentions, lone=not renewals, only="side")
-    axes |= {axis for m in stated if m.positions != (BOTH,) for p in m.positions for axis in _tags(p)}
+    schemes = {frozenset(_tags(p)) for m in stated if m.positions != (BOTH,) for p in m.positions}
+    axes = axes.union(*schemes)
     if parts == "sided" or (not axes and any(m.positions == (BOTH,) for m in renewals)):
         axes.add("side")
     if not axes:
         return Arrangement(several=True, quantity=quantity) if (quantity or 1) > 1 else Arrangement()
 
-    ordered = tuple(axis for axis in _AXES if axis in axes)
+    # "Head", "tail" and "bend" in one column are three positions, though the rules know only two.
+    written = len(schemes) > 1 and not frozenset.intersection(*schemes) and not axes <= _PLAIN_AXES
+    ordered = (_WRITTEN,) if written else tuple(axis for axis in _AXES if axis in axes)
     paired = all(axis in _PAIRS for axis in ordered)
     seen: dict[str, set[str]] = {}
     for mention in mentions:
-        if mention.positions != (BOTH,):
+        if written:
+            if mention.stated and mention.positions != (BOTH,):
+                seen.setdefault(mention.asset, set()).update(mention.positions)
+        elif mention.positions != (BOTH,):
             for tags in map(_tags, mention.positions):
                 if axes <= tags.keys():
                     seen.setdefault(mention.asset, set()).add(" ".join(tags[axis] for axis in ordered))
@@ -145,7 +178,7 @@ def _axes_in_use(mentions: Sequence[Mention], *, lone: bool, only: str = "") -> 
     """Axes on which the orders differ. With `lone`, "left" alone is enough, as it implies a right."""
     counts: Counter[str] = Counter()
     values: dict[str, set[str]] = {}
-    numbers: dict[str, set[str]] = {}
+    on_asset: dict[tuple[str, str], set[str]] = {}
     for mention in mentions:
         if mention.positions and mention.positions != (BOTH,):
             places = [_tags(position) for position in mention.positions]
@@ -153,10 +186,9 @@ def _axes_in_use(mentions: Sequence[Mention], *, lone: bool, only: str = "") -> 
             for tags in places:
                 for axis, tag in tags.items():
                     values.setdefault(axis, set()).add(tag)
-                if "number" in tags:
-                    numbers.setdefault(mention.asset, set()).add(tags["number"])
-    if all(len(seen) < 2 for seen in numbers.values()):
-        counts.pop("number", None)  # "Pump no 2" is the asset's own name.
+                    on_asset.setdefault((axis, mention.asset), set()).add(tag)
+    for axis in _NAMING_AXES - {axis for (axis, _), seen in on_asset.items() if len(seen) > 1}:
+        counts.pop(axis, None)
     return {
         axis
         for axis, count in counts.items()

@@ -1,14 +1,15 @@
 """Judges each order by itself: what it is about, and whether it can make an event."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from apps.records.lives import WHOLE_ASSET
-from apps.records.meanings import check_meaning, is_waiting, type_meaning
+from apps.records.meanings import check_meaning, is_undone, type_meaning
 from apps.records.order import Order
 from apps.records.rules import RuleSet
 from apps.records.text import Finding, TextReader
-from apps.records.words import tidy
+from apps.records.words import fold, tidy
 
 REASONS = {
     "repeat": "An exact repeat of an earlier row",
@@ -49,10 +50,25 @@ class Reading:
 
 
 class Judge:
-    def __init__(self, rules: RuleSet, types: Mapping[str, str]) -> None:
+    def __init__(self, rules: RuleSet, types: Mapping[str, str], orders: Iterable[Order] = ()) -> None:
         self.reader = TextReader(rules)
         self._types = types
         self._meanings: dict[str, str | None] = {}
+        self.stands_for = self._stand_ins(orders)
+
+    def _stand_ins(self, orders: Iterable[Order]) -> dict[str, str]:
+        """For a component that no rule knows, such as a part number, the thing that its orders replace."""
+        replaced: dict[str, Counter[str]] = {}
+        for (component, text), count in Counter((o.component, o.text) for o in orders if o.component).items():
+            found = self.reader.read_about(component, text, presumed=True)
+            if found.instead or (found.renewed and not found.presumed):
+                replaced.setdefault(fold(component), Counter())[found.instead] += count
+        return {
+            component: thing
+            for component, things in replaced.items()
+            for thing, count in things.most_common(1)
+            if thing and count > things.total() / 2
+        }
 
     def kind(self, order: Order, correction: Correction | None) -> str | None:
         if correction and correction.kind:
@@ -72,14 +88,15 @@ class Judge:
                 # The type word can say otherwise too: an inspection renews nothing, unless its text does.
                 presumed = self.reader.read_about(component, order.type_word, presumed=presumed).renewed
             found = self.reader.read_about(component, order.text, presumed=presumed)
+            if found.instead and found.instead == self.stands_for.get(fold(component)):
+                found = replace(found, renewed=True, overruled=False)
             findings: tuple[Finding, ...] = (found,)
         elif whole_asset:
             findings = (Finding(WHOLE_ASSET, (), kind != "other"),)
         else:
             findings = self.reader.read(order.text)
 
-        # An open failure order still ends a life, as the part has failed.
-        if order.status and kind != "failure" and is_waiting(order.status):
+        if order.status and is_undone(order.status, kind):
             findings = tuple(replace(finding, renewed=False) for finding in findings)
         corrected = correction.position if correction else None
         if corrected is not None or order.position:
@@ -87,5 +104,8 @@ class Judge:
             findings = tuple(replace(finding, positions=positions) for finding in findings)
         if correction and correction.renewed is not None:
             renewed = correction.renewed
-            findings = tuple(replace(f, renewed=renewed, near=f.near and not renewed) for f in findings)
+            findings = tuple(
+                replace(f, renewed=renewed, near=f.near and not renewed, presumed=False, overruled=False)
+                for f in findings
+            )
         return findings

@@ -4,21 +4,32 @@ The thing replaced is the head noun of the verb's object: "replace engine dipsti
 boom cylinder" renew neither engine nor cylinder, whether or not a rule knows the small part.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
 
-from apps.records.positions import BOTH, combine
+from apps.records.own_part import is_same_part, tells_of_less
+from apps.records.phrases import NOUNS, Parsed, Phrase, is_subject, parse, with_its_sides
+from apps.records.positions import BOTH, axes_of, combine
 from apps.records.rules import RuleSet
-from apps.records.vocabulary import Term, vocabulary_of
+from apps.records.vocabulary import LOOSE_SIDES, Term, Words, vocabulary_of
 from apps.records.words import phrase_words, tidy
 
-_NOUNS = ("component", "part", "unknown")
-_VERBS = ("replaced", "repaired")
-_NEGATIONS = {"not", "no", "dont", "never", "cannot", "cant", "didnt", "unable", "without", "wont"}
-_AUXILIARIES = {"to", "be", "been", "yet"}
-# "Inspect engine for changeout" and "leak after pump change" tell of a replacement on another order.
-_OTHER_TIME = {"for", "after", "before", "since", "prior", "during", "until", "from"}
 _TWO = {"2", "two", "x2"}
+# These links give a cause, a time or a means, where the others say whose part it is.
+_NO_PLACE = {
+    "by",
+    "with",
+    "due",
+    "because",
+    "after",
+    "before",
+    "since",
+    "during",
+    "following",
+    "using",
+    "when",
+}
 _MAX_WORDS = 120
 _LIKE_PARTS, _GENERIC, _COMPONENT, _HOST = range(4)  # Sizes: a hose, a seal, a turbo, an engine.
 
@@ -32,20 +43,11 @@ class Finding:
     renewed: bool
     near: bool = False  # The work was on a part on or near the component.
     doubt: str = ""  # The unknown last word that kept a replacement from renewing it.
-
-
-@dataclass(slots=True)
-class _Phrase:
-    """A noun phrase and the term that introduced it."""
-
-    opener: Term | None
-    terms: list[Term] = field(default_factory=list)
-    nouns: list[Term] = field(default_factory=list)
-    replaced: bool = False
-
-    @property
-    def after(self) -> str:
-        return self.opener.kind if self.opener else "break"
+    qualifier: str = ""  # Words that no rule knows and that may tell like parts apart: "snub" bearing.
+    bare: str = ""  # The general word that alone named it, where the rules know kinds of it: "belt".
+    presumed: bool = False  # Renewed on the word of the component column, with none in the text.
+    overruled: bool = False  # The column would have renewed it, but the text says otherwise.
+    instead: str = ""  # The other thing that the text replaces.
 
 
 class TextReader:
@@ -56,6 +58,7 @@ class TextReader:
         self._findings: dict[str, tuple[Finding, ...]] = {}
         self._by_words: dict[str, tuple[Finding, ...]] = {}
         self._own: dict[tuple[str, str, bool], Finding] = {}
+        self._own_by_words: dict[tuple[str, str, bool], Finding] = {}
         self._positions: dict[str, tuple[str, ...]] = {"": ()}
 
     def read(self, text: str) -> tuple[Finding, ...]:
@@ -65,7 +68,7 @@ class TextReader:
             words = self.vocabulary.spell(text)
             spelt = " ".join(words)
             if (findings := self._by_words.get(spelt)) is None:
-                findings = self._by_words[spelt] = self._read(*self._parse_words(words))
+                findings = self._by_words[spelt] = self._read(self._parse_words(words))
             self._findings[text] = findings
         return findings
 
@@ -73,23 +76,23 @@ class TextReader:
         """For an order whose component is given. `presumed` says whether a text with no action renews it."""
         finding = self._own.get((component, text, presumed))
         if finding is None:
-            phrases, terms, spaced = self._parse(text)
-            objects = [phrase for phrase in phrases if phrase.replaced]
-            if objects or any(term.kind in (*_VERBS, "not-done") for term in terms):
-                renewed = self._replaces(component, phrases, terms, spaced)
-            else:
-                renewed = presumed
-            # "LH track motor" is one part, whatever side its orders repeat.
-            is_sided = any(term.kind in ("side", "number") for term in self._parse(component)[1])
-            sides = () if is_sided else _positions(objects or phrases, terms)
-            finding = self._own[component, text, presumed] = Finding(component, sides, renewed)
+            words = self.vocabulary.spell(text)
+            key = (component, " ".join(words), presumed)
+            if (finding := self._own_by_words.get(key)) is None:
+                finding = self._read_about(component, self._parse_words(words), presumed)
+                self._own_by_words[key] = finding
+            self._own[component, text, presumed] = finding
         return finding
+
+    def is_placed(self, words: Words) -> bool:
+        """Whether a name begins with a position or with another component: "head pulley", "fan bearing"."""
+        return self._parse_words(list(words[:1])).terms[0].kind == "component" or words[0] in LOOSE_SIDES
 
     def positions(self, cell: str) -> tuple[str, ...]:
         """The positions in a position column: sides by the rules ("LH", "both"), all else as written."""
         if cell not in self._positions:
             short = {"l": "left", "r": "right"}.get(cell.strip().casefold(), cell)
-            terms = [term for term in self._parse(short)[1] if term.kind not in ("and", "break", "stop")]
+            terms = [term for term in self._parse(short).terms if term.kind not in ("and", "break", "stop")]
             sides = [term.name for term in terms if term.kind in ("side", "number")]
             whole = sides and all(
                 term.kind in ("side", "number") or term.words == ("side",) for term in terms
@@ -97,30 +100,32 @@ class TextReader:
             self._positions[cell] = combine(tuple(sides)) if whole else (tidy(cell).casefold(),)
         return self._positions[cell]
 
-    def _parse(self, text: str) -> tuple[list[_Phrase], list[Term], str]:
+    def _parse(self, text: str) -> Parsed:
         return self._parse_words(self.vocabulary.spell(text))
 
-    def _parse_words(self, words: list[str]) -> tuple[list[_Phrase], list[Term], str]:
+    def _parse_words(self, words: list[str]) -> Parsed:
         words = words[:_MAX_WORDS]
         spaced = f" {' '.join(words)} "
-        terms = self.vocabulary.terms(words, spaced)
-        phrases = _noun_phrases(terms)
-        if not any(term.kind == "not-done" for term in terms):
-            _mark_replaced(phrases, terms)
-        return phrases, terms, spaced
+        return parse(self.vocabulary.terms(words, spaced), spaced)
 
-    def _read(self, phrases: list[_Phrase], terms: list[Term], spaced: str) -> tuple[Finding, ...]:
+    def _read(self, parsed: Parsed) -> tuple[Finding, ...]:
+        phrases, spaced = parsed.phrases, parsed.spaced
         renewed: dict[str, Finding] = {}
         objects = [index for index, phrase in enumerate(phrases) if phrase.replaced and phrase.nouns]
         for index in objects:
             head = self._head(phrases, index, spaced)
             if head and head.kind == "component":
-                sides = _positions(_with_its_sides(phrases, index), terms)
+                sides = _positions(with_its_sides(phrases, index), parsed)
                 if not sides and self.vocabulary.parts[head.name] == "sided" and _says_two(phrases[index]):
                     sides = (BOTH,)
+                listed = phrases[index - 1].nouns if phrases[index].word == "and" else []
+                if not sides and listed and listed[-1].words[0] == head.words[0]:
+                    sides = _positions([phrases[index - 1]], parsed)  # "Front brake pads and discs".
                 if earlier := renewed.get(head.name):
                     sides = tuple(dict.fromkeys(earlier.positions + sides))
-                renewed[head.name] = Finding(head.name, sides, True)
+                qualifier = self._qualifier(phrases, index, head.words[-1:])
+                bare = head.words[0] if head.words in self.vocabulary.generic else ""
+                renewed[head.name] = Finding(head.name, sides, True, qualifier=qualifier, bare=bare)
         if renewed:
             return tuple(renewed.values())
 
@@ -129,7 +134,7 @@ class TextReader:
             named = [noun for noun in phrases[index].nouns if noun.kind == "component"]
             if named:
                 head = self._head(phrases, index, spaced)
-                sides = _positions(_with_its_sides(phrases, index), terms)
+                sides = _positions(with_its_sides(phrases, index), parsed)
                 if head and head.kind == "component":
                     before = (noun for phrase in phrases[:index] for noun in phrase.nouns)
                     near = bool(objects) or any(noun.kind == "part" for noun in before)
@@ -140,10 +145,15 @@ class TextReader:
                 return (Finding(owner.name, sides, False, near, doubt),)
         return ()
 
-    def _head(self, phrases: list[_Phrase], index: int, spaced: str) -> Term | None:
+    def _head(self, phrases: list[Phrase], index: int, spaced: str) -> Term | None:
         """The noun that a phrase is about, or None for something that no rule names ("wiper motor")."""
         phrase, vocabulary = phrases[index], self.vocabulary
         last = phrase.nouns[-1]
+        if phrase.word == "and" and len(phrase.nouns) == len(last.words) == 1 and phrases[index - 1].nouns:
+            # The first word of "brake discs and pads" serves both halves.
+            owner = phrases[index - 1].nouns[-1].words[:-1]
+            if owner and (whole := vocabulary.component(owner + last.words, spaced)):
+                return whole
         if last.kind != "component":
             return last
         following = next((other for other in phrases[index + 1 :] if other.nouns), None)
@@ -161,7 +171,7 @@ class TextReader:
                 break
         if last.words in vocabulary.generic and self._size(last) > _LIKE_PARTS:
             places = [noun for noun in known if noun.kind == "component"]
-            if not places and following and following.after == "link":
+            if not places and following and following.after == "link" and following.word not in _NO_PLACE:
                 places = [noun for noun in following.nouns if noun.kind == "component"]
                 if whole := vocabulary.component((places or following.nouns)[-1].words + last.words, spaced):
                     return whole
@@ -169,6 +179,9 @@ class TextReader:
                 return None
         # Terse text drops its links: "seal final drive", "turbo lh engine". The smallest thing is meant.
         head = min([last, *reversed(known)], key=self._size)
+        is_general = last.name in vocabulary.kinds and not phrase.has("symptom")
+        if head is not last and is_general and self._size(head) > _LIKE_PARTS:
+            return None  # A "VFD cooling fan" is a fan, and not the plant's own.
         if head is last:
             first = _noun_before_side(phrase.terms) if self._size(last) > _GENERIC else None
             if first is None or self._size(first) > self._size(last) or first.words[0] in last.words:
@@ -176,10 +189,10 @@ class TextReader:
             head = first
         return None if self._size(head) == _GENERIC else head
 
-    def _shared_head(self, first: Term, following: _Phrase, spaced: str) -> Term | None:
+    def _shared_head(self, first: Term, following: Phrase, spaced: str) -> Term | None:
         """The last noun of "boom and stick cylinders" or "boom to bucket hose" serves both halves."""
         shared = following.nouns[-1]
-        joined = following.after == "and" or _opens_with(following, {"to"})
+        joined = following.after == "and" or following.word == "to"
         if not joined or len(following.nouns) == len(shared.words) == 1:
             return None
         if following.after == "and" and (
@@ -196,131 +209,85 @@ class TextReader:
             return _HOST
         return _GENERIC if noun.words in self.vocabulary.generic else _COMPONENT
 
-    def _replaces(self, component: str, phrases: list[_Phrase], terms: list[Term], spaced: str) -> bool:
-        own = set(phrase_words(component))
-        names = {finding.component for finding in self.read(component)}
-        mentioned = any(term.kind in _NOUNS and own.intersection(term.words) for term in terms)
-        for index, phrase in enumerate(phrases):
-            if phrase.replaced:
-                if not phrase.nouns:
-                    return True
-                head = self._head(phrases, index, spaced) or phrase.nouns[-1]
-                if head.words[-1] in own or head.name in names or (head.kind == "unknown" and not mentioned):
-                    return True
-        return False
-
-
-def _noun_phrases(terms: Sequence[Term]) -> list[_Phrase]:
-    phrases = [_Phrase(None)]
-    closed = False  # After "pump leaking", an unknown word describes the fault and names no part.
-    for index, term in enumerate(terms):
-        phrase, kind = phrases[-1], term.kind
-        if kind == "stop":
-            if not phrase.nouns or (
-                index + 1 < len(terms) and terms[index + 1].kind in ("component", "part")
-            ):
-                continue
-            term, kind = replace(term, kind="break"), "break"
-        if kind == "and" and not phrase.nouns:
-            phrase.terms.append(term)  # "Left and right", "remove and replace".
-        elif kind in ("break", "link", "and", *_VERBS):
-            phrases.append(_Phrase(term))
-            closed = False
-        else:
-            phrase.terms.append(term)
-            if kind == "symptom":
-                closed = any(noun.kind != "unknown" for noun in phrase.nouns)
-            elif kind in _NOUNS and not (closed and kind == "unknown"):
-                phrase.nouns.append(term)
-    return phrases
-
-
-def _mark_replaced(phrases: list[_Phrase], terms: Sequence[Term]) -> None:
-    """Mark the objects of the replacing verbs; a verb with no object marks its own empty phrase."""
-    if terms and terms[0].words == ("new",) and not any(t.kind in (*_VERBS, "symptom") for t in terms):
-        _mark_list(phrases, 0)
-    for index, phrase in enumerate(phrases):
-        if phrase.after == "replaced" and not _is_called_off(phrases, index):
-            _mark_list(phrases, _object(phrases, index))
-
-
-def _opens_with(phrase: _Phrase, words: set[str]) -> bool:
-    return phrase.opener is not None and phrase.opener.words[0] in words
-
-
-def _object(phrases: list[_Phrase], verb: int) -> int:
-    """What a verb acts on: the phrase after it, else before it, else past a dash; else its own."""
-    if phrases[verb].nouns:
-        return verb
-    if verb + 1 < len(phrases) and _opens_with(phrases[verb + 1], {"of"}):
-        return verb + 1
-    clause = max(index for index in range(verb) if phrases[index].after == "break")
-    for start in (clause, 0):
-        if (subject := _subject(phrases, start, verb)) is not None:
-            return subject
-    for index in range(verb + 1, len(phrases)):
-        if phrases[index].after == "link":
-            break
-        if phrases[index].nouns:
-            return index
-    return verb
-
-
-def _subject(phrases: list[_Phrase], start: int, end: int) -> int | None:
-    """The first thing named before a verb: "hose on boom needs replacing"."""
-    for index in range(start, end):
+    def _qualifier(self, phrases: list[Phrase], index: int, own: Words) -> str:
         nouns = phrases[index].nouns
-        linked = index + 1 < end and phrases[index + 1].after == "link" and bool(phrases[index + 1].nouns)
-        if any(noun.kind != "unknown" for noun in nouns) or (nouns and linked):
-            return index
-    return None
+        words = [noun.words[0] for noun in nouns if noun.kind == "unknown"]
+        words += [
+            noun.words[0]
+            for noun in nouns
+            if noun.kind == "component" and (noun is not nouns[-1] or len(noun.words) > 1)
+            if self.vocabulary.component(noun.words[:1])
+        ]
+        if index + 1 < len(phrases) and phrases[index + 1].word in ("on", "at"):
+            words += [noun.words[0] for noun in phrases[index + 1].nouns if noun.kind == "unknown"]
+        return " ".join(word for word in words if word not in own)
+
+    def _read_about(self, component: str, parsed: Parsed, presumed: bool) -> Finding:
+        phrases, name = parsed.phrases, self._parse(component).terms
+        own = phrase_words(component)
+        if nouns := [term for term in name if term.kind in NOUNS]:
+            own = (*own, nouns[-1].words[-1])  # The noun last, as in "brakes front".
+        names = {finding.component for finding in self.read(component)}
+        # An unknown thing may be the site's word for the part, but on an engine it is more often a small one.
+        is_small = not any(term.name in self.vocabulary.hosts for term in nouns[-1:])
+        unnamed = is_small and not any(t.kind in NOUNS and set(own) & set(t.words) for t in parsed.terms)
+        objects = [index for index, phrase in enumerate(phrases) if phrase.replaced]
+        same, instead = [], ""
+        for index in objects:
+            head = phrases[index].nouns[-1] if phrases[index].nouns else None
+            head = head and (self._head(phrases, index, parsed.spaced) or head)
+            if (
+                not head
+                or is_same_part(head, own, names, self.vocabulary)
+                or (head.kind == "unknown" and unnamed)
+            ):
+                same.append(index)
+            elif head.kind == "component":
+                instead = instead or head.name
+            elif head.kind == "part" and not nouns:
+                instead = instead or " ".join(head.words)
+        renewed = bool(same) if objects else presumed and not tells_of_less(parsed, own)
+
+        about = [phrase for index in same or objects for phrase in with_its_sides(phrases, index)]
+        if not objects:
+            about = [phrase for index, phrase in enumerate(phrases) if not is_subject(phrases, index)]
+        # "LH track motor" is one part, whatever side its orders repeat.
+        fixed = axes_of(tuple(term.name for term in name if term.kind in ("side", "number")))
+        named = same or [i for i, p in enumerate(phrases) if p.nouns and p.nouns[-1].words[-1] in own]
+        return Finding(
+            component,
+            _positions(about, parsed, without=fixed),
+            renewed,
+            qualifier=self._qualifier(phrases, named[0], own) if named else "",
+            presumed=renewed and not objects,
+            overruled=presumed and not renewed,
+            instead="" if renewed or names else instead,
+        )
 
 
-def _mark_list(phrases: list[_Phrase], index: int) -> None:
-    phrases[index].replaced = True
-    for phrase in phrases[index + 1 :]:
-        if not _opens_with(phrase, {"and"}) or any(term.kind == "symptom" for term in phrase.terms[1:]):
-            break
-        phrase.replaced = bool(phrase.nouns)
-
-
-def _is_called_off(phrases: list[_Phrase], index: int) -> bool:
-    before: list[Term] = []
-    for phrase in phrases[max(index - 2, 0) : index]:
-        before += [phrase.opener, *phrase.terms] if phrase.opener else phrase.terms
-    words = [term.words[-1] for term in before if term.words[-1] not in _AUXILIARIES]
-    if words and words[-1] in _NEGATIONS:
-        return True
-    # With an object of its own the verb is an order again: "pump for line 2 replace seal".
-    return not phrases[index].nouns and _opens_with(phrases[index - 1], _OTHER_TIME)
-
-
-def _says_two(phrase: _Phrase) -> bool:
+def _says_two(phrase: Phrase) -> bool:
     return any(term.kind != "number" and term.words[0] in _TWO for term in phrase.terms)
 
 
 def _noun_before_side(terms: Sequence[Term]) -> Term | None:
     """In "widget lh engine" the side starts a new phrase, so the widget is on the engine."""
-    ending = [term for term in terms if term.kind in (*_NOUNS, "side")][-3:]
-    return ending[0] if [term.kind == "side" for term in ending] == [False, True, False] else None
+    ending = [term for term in terms if term.kind in (*NOUNS, "side")][-3:]
+    if [term.kind == "side" for term in ending] != [False, True, False]:
+        return None
+    return None if ending[1].words[0] in LOOSE_SIDES else ending[0]
 
 
-def _with_its_sides(phrases: list[_Phrase], index: int) -> list[_Phrase]:
-    """A phrase and the nounless ones after it: "cylinders lh & rh", "idler - front"."""
-    start, end = index, index + 1
-    while end < len(phrases) and not phrases[end].nouns:
-        kinds = {term.kind for term in phrases[end].terms}
-        if "symptom" in kinds or (phrases[end].after == "repaired" and "side" in kinds):
-            break
-        if phrases[end].after == "replaced" and "side" in kinds:
-            start = end  # "Both idlers worn, replace lh".
-        end += 1
-    return phrases[start:end]
-
-
-def _positions(phrases: Iterable[_Phrase], terms: Sequence[Term]) -> tuple[str, ...]:
-    tags = [term.name for phrase in phrases for term in phrase.terms if term.kind in ("side", "number")]
-    if "left" not in tags and "right" not in tags and BOTH not in tags:
-        # "Replace turbo on lh engine": a part is on the side of what carries it.
-        tags += [term.name for term in terms if term.kind == "side" and term.name in ("left", "right", BOTH)]
-    return combine(tuple(tags))
+def _positions(
+    about: Sequence[Phrase], parsed: Parsed, without: frozenset[str] = frozenset()
+) -> tuple[str, ...]:
+    tags = [term.name for phrase in about for term in phrase.terms if term.kind in ("side", "number")]
+    # "Replace turbo on lh engine", "bearing on input shaft": a part sits where its carrier does.
+    carrier = next(
+        (after for phrase, after in pairwise(parsed.phrases) if about and phrase is about[-1]), None
+    )
+    if carrier and carrier.word in ("on", "at", "in"):
+        own = axes_of(tuple(tags))
+        tags += [t.name for t in carrier.terms if t.kind == "side" and own.isdisjoint(axes_of((t.name,)))]
+    if "side" not in axes_of(tuple(tags)):
+        tags += [t.name for t in parsed.terms if t.kind == "side" and t.name in ("left", "right", BOTH)]
+    return combine(tuple(tag for tag in tags if without.isdisjoint(axes_of((tag,)))))

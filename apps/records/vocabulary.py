@@ -13,10 +13,18 @@ Words = tuple[str, ...]
 _GRAMMAR = {
     "link": "on, for, to, at, in, into, onto, from, with, of, by, near, under, over, above, below, behind, "
     "beside, between, around, inside, after, before, since, during, until, due, due to, prior to, because, "
-    "ex, next",
+    "ex, next to, following, using, when, while",
     "and": "and, or",
-    "break": "will, but, which, then",
+    "break": "will, but, which, then, so, in service, into service, to service, found",
 }
+# Each also names a thing, so it is a position only before a component, "side" or "end", or by itself:
+# "replace suction strainer", but "replace pump suction".
+LOOSE_SIDES = {"input", "output", "suction", "discharge", "inlet", "outlet", "head", "tail", "port"}
+LOOSE_SIDES |= {"primary", "secondary"}
+_LETTERS = {"l": "left", "r": "right", "a": "a", "b": "b", "c": "c", "d": "d"}
+_BY_PLACE = LOOSE_SIDES | _LETTERS.keys()
+_THINGS = ("component", "part", "unknown")
+_PLACE_WORDS = (("side",), ("end",), ("pos",), ("position",), ("circuit",))
 _CACHED_WORDS = 200_000
 _TAG = "<tag>"  # Stands for every tag, size and part number, so that texts differing in those read as one.
 _SMALL_NUMBER = re.compile(r"(\d\d?)|[a-wyz](\d)")  # "2" and "P2"; "x2" is a count.
@@ -64,15 +72,18 @@ class Vocabulary:
             if len(joined) > 5 and joined not in known:
                 self._run_together[joined] = words
         self._known = known
-        self._speller = Speller(known | self._run_together.keys())
+        # No slip is mended into a loose side: "discharged" is no position.
+        self._speller = Speller((known | self._run_together.keys()) - LOOSE_SIDES)
         self._spelt: dict[str, Words] = {}
 
         components = [term for terms in self._phrases.values() for term in terms if term.kind == "component"]
         # "Pump" is generic because "water pump" is another component; kinds["Pump"] names those others.
         self.kinds: dict[str, set[str]] = {}
         self.generic: set[Words] = set()
+        self.short_names: dict[str, set[str]] = {}  # Component -> the last words of its phrases.
         guests: dict[str, set[str]] = {}
         for term in components:
+            self.short_names.setdefault(term.name, set()).add(term.words[-1])
             if len(term.words) > 1:
                 if (head := self.component(term.words[-1:])) and head.name != term.name:
                     self.generic.add(head.words)
@@ -94,7 +105,7 @@ class Vocabulary:
         for word in split_words(text):
             spelt = self._spelt.get(word)
             if spelt is None:
-                mended = self._speller.mend(word)
+                mended = word if word in self._known else self._speller.mend(word)
                 is_tag = word not in self._known and word[0] != "#" and any(map(str.isdigit, word))
                 is_tag = is_tag and word != "x2" and not _SMALL_NUMBER.fullmatch(word)
                 spelt = self._run_together.get(mended, (_TAG if is_tag else mended,))
@@ -117,9 +128,40 @@ class Vocabulary:
                     term = self.component(term.words[-1:], text) or term
             terms.append(term)
             end -= len(term.words)
+            if term.kind == "component" and term.words[0] in LOOSE_SIDES:
+                side = self._term(term.words[:1], text)  # "Tail pulley" holds its position.
+                terms += [side] if side and side.kind == "side" else []
         terms.reverse()
         _mark_numbers(terms)
+        for index, term in enumerate(terms):
+            if term.kind == "unknown" or (len(term.words) == 1 and term.words[0] in _BY_PLACE):
+                terms[index] = self._by_place(terms, index)
         return terms
+
+    def _by_place(self, terms: list[Term], index: int) -> Term:
+        """Settle a word whose meaning depends on its neighbours."""
+        term, word, edge = terms[index], terms[index].words[0], _loose_term(BREAK)
+        before = terms[index - 1] if index else edge
+        after = terms[index + 1] if index + 1 < len(terms) else edge
+        if term.kind == "side" and word in LOOSE_SIDES:
+            leads = after.words in _PLACE_WORDS or after.kind == "component" or after.words == ("shaft",)
+            alone = before.kind not in _THINGS and after.kind not in _THINGS
+            return term if leads or alone else Term("unknown", term.words)
+        if term.kind == "filler" and word in _LETTERS:
+            # Letters in a row, or after a figure, are an abbreviation or a unit: "r/b", "20 l".
+            if any(
+                o.kind == "filler" and (len(o.words[0]) == 1 or o.words[0].isdigit()) for o in (before, after)
+            ):
+                return term
+            placed = after.words in _PLACE_WORDS or before.words in _PLACE_WORDS or after.kind == "component"
+            ends = after.kind not in (*_THINGS, "filler", "side") and (word != "a" or after.kind != "symptom")
+            if placed or (ends and before.kind in ("component", "replaced", "break", "and")):
+                return Term("side", term.words, _LETTERS[word])
+        if word == "end" and before.kind == "side":
+            return Term("filler", term.words)
+        # A make before a part number: "bearing Acme 6309". On a pump or engine it may be a small part.
+        is_make = term.kind == "unknown" and after.words == (_TAG,) and before.kind == "component"
+        return Term("filler", term.words) if is_make and before.name not in self.hosts else term
 
     def _longest(self, words: list[str], end: int, text: str) -> Term:
         for length in self._lengths.get(words[end - 1], ()):
@@ -157,7 +199,7 @@ def _mark_numbers(terms: list[Term]) -> None:
         if term.kind != "filler" or not (match := _SMALL_NUMBER.fullmatch(term.words[0])):
             continue
         listed = before.words == ("and",) and index > 1 and terms[index - 2].kind == "number"
-        named = listed or before.kind == "component" or before.words in (("pos",), ("position",))
+        named = listed or before.kind == "component" or before.words in _PLACE_WORDS
         after = terms[index + 1] if index + 1 < len(terms) else _loose_term(BREAK)
         # A slash reads as "or", and stands in dates and fractions.
         goes_on = after.kind in ("filler", "unknown", "component", "part") or after.words == ("or",)

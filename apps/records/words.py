@@ -12,7 +12,7 @@ _SHORTHAND = {
     "&": "and", "+": "and", "/": "or", "@": "at", "\x00": BREAK,
     "aircon": "ac", "aircond": "ac", "airconditioner": "ac", "airconditioning": "ac",
     "assy": "assembly", "adapter": "adaptor", "alt": "alternator", "bkt": "bucket", "brg": "bearing",
-    "cabin": "cab", "cyl": "cylinder", "eng": "engine", "gage": "gauge", "gbox": "gearbox",
+    "cabin": "cab", "disk": "disc", "cyl": "cylinder", "eng": "engine", "gage": "gauge", "gbox": "gearbox",
     "gearcase": "gearbox", "hyd": "hydraulic", "mech": "mechanical", "mtr": "motor", "pmp": "pump",
     "pressurizer": "pressuriser", "sys": "system", "temp": "temperature", "tire": "tyre",
     "turbocharger": "turbo", "vlv": "valve", "windshield": "windscreen",
@@ -22,6 +22,7 @@ _JOINED = re.compile(
     r"\b(?:(?P<ac>a ?/ ?c(?:on(?:d(?:itioner)?)?)?|air[ /-]*con(?:d(?:ition(?:er|ing))?)?)"
     r"|(?P<gearbox>gear ?(?:box|case)|g/box)(?:es|s)?)\b"
 )
+_AGAIN = re.compile(r"\bre(?:-(?=[a-z])| (?=fit|instal|mount|seal|new|build|pack|connect|grease|align))")
 _NUMBERED = re.compile(r"(?:\b(?:no|nr|number)[ .-]{0,2}|# ?)(\d{1,2})\b")
 _TAG_HYPHEN = re.compile(r"\b(?!lh|rh|de|ac)([a-z]{1,2})-(?=\d)")  # "CV-101" is one word.
 # A slash beside a single letter is part of an abbreviation (c/o, l/h, o/ring), not "or".
@@ -43,6 +44,7 @@ def split_words(text: str) -> list[str]:
     """Lower-case words in the singular, with shorthand spelt out and punctuation as `BREAK` or `STOP`."""
     text = unicodedata.normalize("NFKC", text).casefold().replace("'", "").replace("’", "")
     text = _JOINED.sub(lambda match: match.lastgroup or "", text)
+    text = _AGAIN.sub("re", text)
     if "#" in text or "no" in text or "nr" in text or "number" in text:
         text = _NUMBERED.sub(r" #\1 ", text)
     if "-" in text:

@@ -12,7 +12,7 @@ def test_exported_rules_read_back_the_same():
 
 
 def test_the_starter_set_stays_small():
-    assert sum(rule.kind == "component" for rule in records.starter_rules().rules) <= 120
+    assert sum(rule.kind == "component" for rule in records.starter_rules().rules) <= 150
 
 
 def test_every_faulty_rule_is_named_by_line():
