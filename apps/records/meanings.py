@@ -25,9 +25,9 @@ _STATUS_WORDS = {
     "put-off": "deferred postponed rescheduled incomplete uncompleted unfinished undone",
     "done": "done complete completed comp compl cmpl closed close finished resolved fixed performed executed "
     "history archived invoiced teco clsd cnf histedit",
-    "waiting": "open opened new draft created raised entered requested request submitted pending waiting wait "
-    "awaiting backlog planned planning scheduled unscheduled approved unapproved assigned unassigned issued "
-    "released ready queued hold held onhold paused suspended parked overdue due late outstanding "
+    "waiting": "open opened new draft created raised entered requested request submitted pending waiting "
+    "wait awaiting backlog planned planning scheduled unscheduled approved unapproved assigned unassigned "
+    "issued released ready queued hold held onhold paused suspended parked overdue due late outstanding "
     "todo active progress inprogress started ongoing wip crtd rel pcnf wappr appr wsch "
     "wmatl wpcond inprg",
 }
