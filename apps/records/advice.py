@@ -36,12 +36,12 @@ def assess_group(
     if group.cannot_fit:
         result["advice"] |= {"verdict": "cannot-tell", "reason": group.cannot_fit}
         result |= {"failures": group.failures, "suspensions": group.suspensions, "warnings": []}
-    elif doubt := _wear_out_from_merging(group, result["fits"]["weibull"]):
-        if result["advice"]["verdict"] == "replace":
-            withdrawn = dict.fromkeys(("age", "age_range", "saving", "cost_rate"))
-            result["advice"] |= withdrawn | {"verdict": "cannot-tell", "reason": doubt, "beyond_data": False}
-        else:
-            result["warnings"].insert(0, doubt)
+    merging = _wear_out_from_merging(group, result["fits"]["weibull"])
+    if result["advice"]["verdict"] == "replace" and (doubt := merging or group.withheld):
+        withdrawn = dict.fromkeys(("age", "age_range", "saving", "cost_rate"))
+        result["advice"] |= withdrawn | {"verdict": "cannot-tell", "reason": doubt, "beyond_data": False}
+    elif merging:
+        result["warnings"].insert(0, merging)
     # With no fit there is no verdict to overturn, so the cautions are only notes.
     fitted = result["fits"]["weibull"] is not None
     result["warnings"] += group.cautions if fitted else ()

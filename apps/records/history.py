@@ -13,7 +13,7 @@ from apps.records.file_warnings import file_warnings
 from apps.records.lives import WHOLE_ASSET, Group, build_group
 from apps.records.meanings import is_cancelled
 from apps.records.namesakes import Overlap, overlaps
-from apps.records.observation import AssetFacts, Window, observe, stated_end
+from apps.records.observation import AssetFacts, Window, observe, some_of, stated_end
 from apps.records.order import Order
 from apps.records.positions import ARTICLE, Arrangement, Mention, arrange, main_sides
 from apps.records.readings import Correction, Judge, Reading
@@ -22,6 +22,7 @@ from apps.records.text import Finding
 from apps.records.words import fold, is_plural, tidy
 
 MAX_MERGE_DAYS = 365
+_MOST_UNTYPED_SHARE = 0.25
 _YEAR = timedelta(days=365.25)
 _ZERO = Decimal(0)
 
@@ -93,7 +94,7 @@ def derive(
     components = _Names(key[1] for key in quantities)
     facts = _asset_facts(orders, assets, asset_names, class_names, warnings)
     ends = {asset: stated_end(known, until, today) for asset, known in facts.items()}
-    described = {asset_names[order.asset] for order in orders if order.component or order.text}
+    whole = _whole_assets(orders, asset_names)
 
     pools: dict[tuple[str, str], _Pool] = {}
     dates: dict[str, list[datetime]] = {}
@@ -103,7 +104,8 @@ def derive(
         order = orders[index]
         asset, correction = asset_names[order.asset], corrections.get(order.key)
         kind = judge.kind(order, correction)
-        findings = judge.findings(order, kind, correction, whole_asset=asset not in described)
+        whole_asset = asset in whole and not order.text
+        findings = judge.findings(order, kind, correction, whole_asset=whole_asset)
         reason = _left_out(order, correction, ends[asset], until, today)
         if not reason:
             dates.setdefault(asset, []).append(order.date)
@@ -119,7 +121,7 @@ def derive(
                 if kind is None:
                     pool.untyped_renewals += finding.renewed
                 else:
-                    from_text = not order.component and asset in described
+                    from_text = not order.component and not whole_asset
                     pool.reports.append(Report(index, order, asset, kind, finding, from_text, stated))
         judged[index] = (kind, findings[0] if findings else None, reason)
 
@@ -183,6 +185,15 @@ def _asset_facts(
             f"{quoted(torn[0])}; the most frequent is used."
         )
     return facts
+
+
+def _whole_assets(orders: Sequence[Order], asset_names: _Names) -> set[str]:
+    """The assets whose orders mostly name no part. On any other, such an order is a gap in the records."""
+    balance: Counter[str] = Counter()
+    for order in orders:
+        bare = fold(order.component) == fold(WHOLE_ASSET) if order.component else not order.text
+        balance[asset_names[order.asset]] += 1 if bare else -1
+    return {asset for asset, lead in balance.items() if lead > 0}
 
 
 def _left_out(
@@ -317,11 +328,13 @@ def _groups(
                 "The orders name no component, so each failure or preventive order is taken to renew the "
                 "whole asset. Several parts that wear out look like random failures when seen as one."
             )
+        untyped = withheld = ""
         if pool.untyped_renewals:
-            cautions.append(
+            untyped = (
                 f"Not used: {counted(pool.untyped_renewals, 'replacement')} of unknown type. "
                 "A life that spans one is too long."
             )
+            cautions.append(untyped)
         unknown = Counter(r.finding.doubt for r in pool.reports if r.finding.doubt and r.finding.near)
         if unknown and not pool.arrangement.several:
             words = ", ".join(quoted(word) for word, _ in unknown.most_common(5))
@@ -345,5 +358,12 @@ def _groups(
         if not group.cannot_fit:
             cautions += (overlap.message for overlap in pool.overlaps)
             cautions += doubts(group, pool.events, pool.reports)
-        groups.append(replace(group, merge_days=pool.merge_days, cautions=tuple(cautions)))
+            if idle := sorted({life.asset for life in group.lives if not windows[life.asset].has_orders}):
+                cautions.append(
+                    f"Counted as running all the time, with no order at all: {some_of(idle)}. If they stood "
+                    "idle, or their orders are missing, lives look too long and wear-out is hidden."
+                )
+        if pool.untyped_renewals > _MOST_UNTYPED_SHARE * (pool.untyped_renewals + group.renewals):
+            withheld = f"{untyped} That is too many to advise an age: say what their type means."
+        groups.append(replace(group, merge_days=pool.merge_days, cautions=tuple(cautions), withheld=withheld))
     return tuple(sorted(groups, key=lambda group: (group.name.casefold(), group.name)))

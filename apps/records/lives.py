@@ -66,6 +66,7 @@ class Group:
     yearly_rate: float | None = None  # Renewals per asset and year.
     notes: tuple[str, ...] = ()  # How the lives were made.
     cautions: tuple[str, ...] = ()  # What could overturn the verdict.
+    withheld: str = ""  # Why no age may be advised, whatever the fit shows.
     cannot_fit: str = ""  # Why the lives must not be fitted.
 
     @property

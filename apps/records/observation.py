@@ -32,6 +32,7 @@ class Window:
     ended: str  # "retired" or "running".
     new_on: datetime | None = None  # When all its parts were new, if the records reach back that far.
     recorded_from: datetime | None = None  # A life begun earlier enters late.
+    has_orders: bool = True
 
 
 def stated_end(facts: AssetFacts, until: date | None, today: date) -> tuple[datetime, str] | None:
@@ -59,7 +60,7 @@ def observe(
     records_begin = first - min(max(3 * (last - first) / len(days), _GRACE), _YEAR)
 
     windows: dict[str, Window] = {}
-    own_end, too_old, too_young, silent = [], [], [], []
+    own_end, too_old, too_young, silent, unseen = [], [], [], [], []
     for asset, known in facts.items():
         moments = dates.get(asset, [])
         recorded_from = plant_time(known.observed_from) if known.observed_from else None
@@ -74,13 +75,16 @@ def observe(
         if not starts:
             continue
         stated = stated_end(known, until, today)
-        if stated is None and moments:
+        if stated is None and not moments:
+            unseen.append(asset)
+            continue
+        if stated is None:
             own_end.append(asset)
-        end, ended = stated or (moments[-1] if moments else last, "running")
+        end, ended = stated or (moments[-1], "running")
         if moments:
             end = max(end, moments[-1])  # An order later on the last day.
         if end >= max(starts):
-            windows[asset] = Window(asset, max(starts), end, ended, new_on, recorded_from)
+            windows[asset] = Window(asset, max(starts), end, ended, new_on, recorded_from, bool(moments))
         if gap := _odd_silence(moments, new_on, end):
             silent.append(f"{asset} ({gap[0].date()} to {gap[1].date()})")
 
@@ -89,15 +93,22 @@ def observe(
             f"No end of observation is stated for {counted(len(own_end), 'asset')}, "
             "so each one's observation ends at its own last order."
         )
+    if unseen:
+        warnings.append(
+            f"Not counted, with no order and no stated end of observation: {some_of(unseen)}. If they ran "
+            "without a failure, state until when: without them, lives look too short."
+        )
     if too_old:
         warnings.append(
-            f"In service before the records begin, so the first parts have no known age: {_some(too_old)}."
+            f"In service before the records begin, so the first parts have no known age: {some_of(too_old)}."
         )
     if too_young:
-        warnings.append(f"The in-service date is not used, as there are earlier orders: {_some(too_young)}.")
+        warnings.append(
+            f"The in-service date is not used, as there are earlier orders: {some_of(too_young)}."
+        )
     if silent:
         warnings.append(
-            f"A long time with no orders stretches the observation of {_some(silent)}. "
+            f"A long time with no orders stretches the observation of {some_of(silent)}. "
             "Check the dates at both ends: a wrong one makes lives too long."
         )
     return windows
@@ -115,6 +126,6 @@ def _odd_silence(
     return next((gap for gap in gaps if gap[1] - gap[0] > max(_YEAR, 10 * usual)), None)
 
 
-def _some(names: Iterable[str]) -> str:
+def some_of(names: Iterable[str]) -> str:
     listed = sorted(names)
     return ", ".join(listed[:5]) + (f" and {len(listed) - 5:,} more" if len(listed) > 5 else "")

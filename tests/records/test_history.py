@@ -64,8 +64,8 @@ def test_an_in_service_date_tells_the_age_only_within_the_records():
     assets = {
         "old": AssetFacts(in_service=day(-3000)),
         "new": AssetFacts(in_service=day(100)),
-        "quiet": AssetFacts(in_service=day(200)),
-        "unlike": AssetFacts("Truck", in_service=day(200)),
+        "quiet": AssetFacts(in_service=day(200), observed_until=day(500)),
+        "unlike": AssetFacts("Truck", in_service=day(200), observed_until=day(500)),
     }
     history = derive(order(0, text=ENGINE, asset="old"), order(500, text=ENGINE, asset="new"), assets=assets)
     lives = [(life.asset, life.age, life.failed) for life in group(history, "Engine").lives]
@@ -215,3 +215,32 @@ def test_an_inspection_of_a_named_component_renews_nothing():
 def test_orders_with_no_component_or_text_are_about_the_whole_asset():
     history = derive(order(0), order(70), order(80, "other"), order(70, "preventive", asset="B"))
     assert spans(group(history, records.WHOLE_ASSET)) == [("", 10, "running"), ("", 70, "failure")]
+
+
+def worn_engines():
+    ages = (300, 340, 280, 390, 330, 360, 310)
+    return [order(sum(ages[:n]), text="replace engine") for n in range(len(ages) + 1)]
+
+
+def test_an_asset_with_no_orders_counts_only_once_its_end_is_stated():
+    assets = {"Spare": records.AssetFacts(in_service=day(0))}
+    history = derive(*worn_engines(), assets=assets)
+    assert {life.asset for life in group(history, "Engine").lives} == {"A"}
+    assert any("no stated end of observation: Spare." in warning for warning in history.warnings)
+    engine = group(derive(*worn_engines(), assets=assets, until=day(2400)), "Engine")
+    assert [life.age for life in engine.lives if life.asset == "Spare"] == [2400]
+    assert any("no order at all: Spare." in caution for caution in engine.cautions)
+
+
+def test_one_described_order_leaves_the_whole_assets_other_orders_as_they_were():
+    bare = [order(number) for number in (0, 100, 250)]
+    assert group(derive(*bare, order(400, component="Whole asset")), "Whole asset").failures == 3
+    history = derive(*bare, order(400, text="replace engine"))
+    assert (group(history, "Whole asset").failures, group(history, "Engine").renewals) == (2, 1)
+
+
+@pytest.mark.parametrize(("untyped", "verdict"), [(1, "replace"), (4, "cannot-tell")])
+def test_many_replacements_of_unknown_type_withhold_the_age(untyped, verdict):
+    unknown = [order(150 + 300 * n, "ZB", "replace engine") for n in range(untyped)]
+    engine = group(derive(*worn_engines(), *unknown), "Engine")
+    assert records.assess_group(engine, cost_failure=5, cost_preventive=1)["advice"]["verdict"] == verdict

@@ -92,6 +92,9 @@ def read_sources(plant: Plant) -> Sources:
     import_ids = list(imports.values_list("pk", flat=True))
     orders = pipeline_orders(plant)
     assets = list(Asset.objects.filter(plant=plant).select_related("asset_class").order_by("pk"))
+    # A site or an area has an in-service date too, but none of the parts of the machines under it.
+    places = {asset.parent_id for asset in assets} - {asset.pk for asset in assets if asset.asset_class_id}
+    ordered = {order.asset for order in orders.values()}
     counted = Component.objects.filter(plant=plant, quantity__isnull=False).select_related("asset_class")
     return Sources(
         revision=revision,
@@ -112,6 +115,7 @@ def read_sources(plant: Plant) -> Sources:
                 observed_until=asset.observed_until,
             )
             for asset in assets
+            if asset.number in ordered or asset.pk not in places
         },
         quantities={(class_name(row), row.name): row.quantity for row in counted if row.quantity},
         corrections=_corrections(plant),

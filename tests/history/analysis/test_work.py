@@ -1,15 +1,17 @@
 """The run gives what the command gives, and joins lives from orders and from tables."""
 
 import json
+from datetime import date
 from unittest import mock
 
 import pytest
 
 from apps import records
+from apps.equipment.services import save_asset
 from apps.history.analysis.selectors import current_analysis, current_assessments, current_lives
 from maintsite.cli import main
-from tests.history.analysis.support import FLEET, assessed, part, price, renew, words
-from tests.history.intake.support import load, page
+from tests.history.analysis.support import FLEET, assessed, part, price, renew, replacements, words
+from tests.history.intake.support import HEADER, load, page
 from tests.support import public_data
 
 
@@ -101,3 +103,12 @@ def test_the_run_keeps_what_it_rested_on(plant, fleet):
     assert len(run.input["rules"]) == len(records.starter_rules().rules)
     assert {float(row["cost_failure"]) for row in run.input["costs"]} == {5000}
     assert [group["name"] for group in run.result["groups"]] == ["Alternator", "Battery"]
+
+
+def test_the_places_of_the_hierarchy_have_no_lives(plant):
+    load(plant, HEADER + replacements("A", [200, 220, 240]))
+    dates = {"in_service_on": date(2020, 1, 1), "observed_until": date(2024, 1, 1)}
+    save_asset(plant=plant, user=None, number="Area", **dates)
+    save_asset(plant=plant, user=None, number="B", parent="Area", **dates)
+    renew(plant)
+    assert {life.asset.number for life in current_lives(plant)} == {"A", "B"}
