@@ -76,7 +76,7 @@ LIFE_NAMES = {
     ),
     "failed": _names(
         "failed, is failed, failure, fail, event, event observed, observed, status, state, f/s, f/c, f or s, "
-        "outcome, category, delta, type, flag, result"
+        "outcome, category, delta, type, flag, result, e"
     ),
     "mode": MODE,
     "group": _names("group, component, part, class, population, model"),

@@ -11,15 +11,24 @@ from apps.tables import Table
 _FLAGS = {"failed", "censored"}
 _ENTRY_WORDS = {"entry", "entered", "truncation", "truncated"}
 _START_WORDS = {"start", "initial", "begin", "install", "installed", "installation", "fitted", "fitment"}
-_COUNT_WORDS = {"count", "counts", "quantity", "qty"}
-_NUMBER_OF = re.compile(r"(number|num|no|n)?(of)?(unit|item|part|piece|sample|specimen|component)s")
+_END_WORDS = {"removal", "removed", "end", "final", "stop", "failure"}
+_COUNT = re.compile(
+    r"(unit|item|part)?(counts?|quantity|qty)|(number|num|no|n|count)(of|in)?"
+    r"((unit|item|part|piece|sample|specimen|component)s|group)"
+)
+_MAYBE_COUNT = {"number", "num", "units", "items", "parts", "pieces", "samples", "specimens"}
 _WORK_WORDS = {"downtime", "down", "labour", "labor", "man", "repair", "outage", "stoppage", "wait", "lead"}
 _USE_WORDS = {"age", "life", "operating", "operation", "running", "run", "service", "failure", "removal"}
+# An age or a life with one of these words is not the one that the part reached.
+_OTHER_WORDS = {"machine", "asset", "equipment", "vehicle", "plant"}
+_OTHER_WORDS |= {"design", "expected", "rated", "nominal", "target", "remaining", "warranty", "useful"}
 _ENDING = r"(?P<negated>\b(?:not|non|no|un)[ _-]?)?(?:(?P<failed>fail)|cens|susp|running|surviv)[a-z]*"
-# From the most telling: "0=failed", "failed (1)", and the word alone, which is what 1 means.
+# From the most telling: "failed (1)" or "failed=1"; "0=failed"; and the word alone, which is what 1 means.
 _KEYS = [
-    re.compile(rf"(?P<digit>[01])\s*[=:]\s*{_ENDING}"),
-    re.compile(rf"{_ENDING}\s*[(=:]\s*(?P<digit>[01])(?!\s*[=:]\s*(?:no|false))"),
+    re.compile(
+        rf"{_ENDING}\s*[(=]\s*(?P<digit>[01])\s*(?:=\s*(?:yes|true)|\)|[,;]?\s*$|[,;]?\s+(?!or)[a-z]+\s*=)"
+    ),
+    re.compile(rf"(?<![\d/])(?P<digit>[01])\s*[=:-]?\s*(?:still |right )?{_ENDING}"),
     re.compile(rf"{_ENDING}(?P<digit>)"),
 ]
 
@@ -28,8 +37,9 @@ def guess_lives(table: Table, fixed: Mapping[str, int | None]) -> dict[str, int]
     columns = Columns(table, fixed)
     for role, by_words in (("entry", _is_entry), ("count", _is_count)):
         worded = [index for index in columns.free() if by_words(columns, index)]
-        columns.take(role, _numeric(columns, [*columns.named(names.LIFE_NAMES[role]), *worded]))
-    columns.take("mode", columns.named(names.MODE))
+        found = _numeric(columns, [*columns.named(names.LIFE_NAMES[role]), *worded])
+        columns.take(role, [index for index in found if columns.values(index)])
+    columns.take("mode", [i for i in columns.named(names.MODE) if columns.share(i, _is_ending) <= 0.8])
     if not _FLAGS & columns.found.keys():
         for role, index in _flags(columns):
             role = _stated_flag(table.headers[index]) or role
@@ -53,46 +63,50 @@ def _numeric(columns: Columns, candidates: Iterable[int]) -> list[int]:
 
 def _is_entry(columns: Columns, index: int) -> bool:
     words = set(columns.words[index])
+    if words & _OTHER_WORDS or "since" in words:
+        return False
     timed = not words.isdisjoint(names.LIFE_NAMES["age"])
     return bool((timed and words & _ENTRY_WORDS) or ("age" in words and words & _START_WORDS))
 
 
 def _is_count(columns: Columns, index: int) -> bool:
-    words = set(columns.words[index])
-    if columns.keys[index] in ("number", "num"):  # Or it numbers the rows, and then never repeats.
-        return columns.distinct(index) < len(columns.values(index))
-    counts_lives = bool(words & _COUNT_WORDS) and words <= _COUNT_WORDS | {
-        "unit",
-        "item",
-        "part",
-        "of",
-        "units",
-    }
-    return counts_lives or bool(_NUMBER_OF.fullmatch(columns.keys[index]))
+    if columns.keys[index] in _MAYBE_COUNT:  # Or it names them. Most failures stand alone in a row.
+        return columns.share(index, "1".__eq__) >= 0.5
+    return bool(_COUNT.fullmatch(columns.keys[index]))
 
 
 def _ages(columns: Columns) -> list[int]:
     """Time in use comes before any other time. The time that a job took is no age."""
-    named = columns.named(names.LIFE_NAMES["age"])
-    worded = [i for i in columns.free() if not set(columns.words[i]).isdisjoint(names.LIFE_NAMES["age"])]
-    found = _numeric(columns, [i for i in (*named, *worded) if _WORK_WORDS.isdisjoint(columns.words[i])])
-    if any(_START_WORDS.intersection(columns.words[index]) for index in found):
+    words = [set(header) for header in columns.words]
+    worded = [index for index in columns.free() if not words[index].isdisjoint(names.LIFE_NAMES["age"])]
+    found = _numeric(columns, (*columns.named(names.LIFE_NAMES["age"]), *worded))
+    found = [index for index in found if "since" in words[index] or not words[index] & _WORK_WORDS]
+    starts = [index for index in found if words[index] & _START_WORDS and "since" not in words[index]]
+    if starts:
         # "Hours at install" beside "Hours at removal" are readings of a meter, and neither is an age.
-        found = [index for index in found if is_surely_age(columns.words[index])]
-    return sorted(
-        found, key=lambda i: (not is_surely_age(columns.words[i]), _USE_WORDS.isdisjoint(columns.words[i]))
-    )
+        ends = [i for i in found if words[i] & _END_WORDS and not is_surely_age(columns.words[i])]
+        found = [index for index in found if not ends or index not in (*starts, *ends)]
+    # In the tables of statistics packages, "time" is the life and "age" a covariate.
+    covariate = columns.named(["age"]) if _numeric(columns, columns.named(["time"])) else []
+
+    def rank(index: int) -> tuple[bool, ...]:
+        unlikely = index in starts or index in covariate or bool(words[index] & _OTHER_WORDS)
+        return unlikely, not is_surely_age(columns.words[index]), not words[index] & _USE_WORDS
+
+    return sorted(found, key=rank)
 
 
 def is_surely_age(words: list[str]) -> bool:
-    """Whether a header's words name a part's age, rather than any span of time."""
+    """Whether a header's words name the age that a part reached, rather than any span of time."""
     ends_in_failure = words[-2:] in (["to", "failure"], ["between", "failures"])
-    return ends_in_failure or not {"age", "life", "lifetime", "ttf", "tbf"}.isdisjoint(words)
+    names_age = not {"age", "life", "lifetime", "ttf", "tbf"}.isdisjoint(words)
+    return (ends_in_failure or names_age) and _OTHER_WORDS.isdisjoint(words)
 
 
 def _flags(columns: Columns) -> list[tuple[str, int]]:
     """The columns that may say how a life ended, best first, each with its role."""
     named = [(role, i) for role in ("censored", "failed") for i in columns.named(names.LIFE_NAMES[role])]
+    named.sort(key=lambda flag: columns.keys[flag[1]] == "preventive")  # A running unit is not preventive.
     stems = {"censored": ("cens", "susp"), "failed": ("fail", "event", "status")}
     free = columns.free()
     found = [
@@ -106,6 +120,7 @@ def _flags(columns: Columns) -> list[tuple[str, int]]:
         ),
         # A flag in unknown words must be refused, not left out so that every row is a failure.
         *((role, i) for role, i in named if role == "censored"),
+        *(("censored", i) for i in free if "censor" in columns.keys[i] and columns.share(i, is_number) < 0.5),
         *(("failed", i) for i in columns.named(("failed", "event", "status", "state", "outcome"))),
     ]
     return sorted(found, key=lambda flag: not columns.values(flag[1]))

@@ -10,6 +10,7 @@ from apps.tables import Table
 
 # Enough to know the type column by; what such a code means is always asked.
 _TYPE_CODE = re.compile(r"[a-z]?(cm|pm|em|bm|bd)\d{0,2}", re.IGNORECASE)
+_SORTING_WORDS = {"type", "kind", "category", "class", "code", "maintenance", "maint", "event", "activity"}
 _TOO_GENERAL_AS_ENDING = ("unit", "total", "actual", "part")
 # These can be finer than the asset, as they name its places or what is fitted to it.
 _WITHIN_AN_ASSET = {"functional", "tplnr", "serial", "engine", "motor"}
@@ -31,7 +32,8 @@ def guess_orders(table: Table, fixed: Mapping[str, int | None]) -> dict[str, int
     columns.take("cost", sorted(costs, key=lambda index: "total" not in columns.words[index]))
     for index in columns.named(names.FAILED_PART):
         if not columns.is_yes_no(index):
-            is_prose = columns.share(index, lambda value: value.count(" ") > 1) > 0.3
+            names_part = len(columns.words[index]) > 1  # "Failed part", as opposed to "Fault".
+            is_prose = not names_part and columns.share(index, lambda value: value.count(" ") > 1) > 0.3
             columns.take(
                 "text" if is_prose else "mode" if "component" in columns.found else "component", [index]
             )
@@ -49,28 +51,38 @@ def _assets(columns: Columns) -> list[int]:
     found = [*columns.named(names.ASSET), *_by_ending(columns, "asset"), *columns.named(kinds)]
     if not found:
         return []
-    best = columns.words[found[0]]
+    best = found[0]
+    names_kinds = columns.share(best, re.compile(r"\D{3,}").fullmatch) > 0.8
+    if columns.keys[best] == "asset" or not (names_kinds or columns.words[best][0] == "unit"):
+        return found
     finer = [
         index
         for index in found
-        if columns.distinct(index) > columns.distinct(found[0])
+        if columns.distinct(index) > columns.distinct(best)
         and _WITHIN_AN_ASSET.isdisjoint(columns.words[index])
+        and (columns.words[index][-1] in ID_WORDS or columns.words[best][0] == "unit")
         and columns.words[index][-1] != "name"
-        and (best[0] == "unit" or (len(best) == 1 and columns.words[index][-1] in ID_WORDS))
     ]
     return finer or found
 
 
 def _types(columns: Columns) -> list[int]:
-    """Words say more than a yes or no. A bare "Type" may be the asset's, so its values must show it."""
+    """A bare "Type" may be the asset's, and "Repair" an action, so header and values must agree."""
     wanted = names.ORDER_NAMES["type"]
     named = columns.named(wanted)
     free = [index for index in columns.free() if columns.keys[index] not in ("priority", "userstatus")]
     plain = [index for index in free if columns.share(index, type_meaning) > 0.6]
-    coded = [index for index in free if columns.share(index, _TYPE_CODE.fullmatch) > 0.8]
-    flags = filter(columns.is_yes_no, columns.named((*names.PREVENTIVE_FLAG, *names.FAILURE_FLAG)))
-    sure = [i for i in named if i in plain or i in coded or columns.keys[i] not in ("type", "kind")]
-    return [*sure, *plain, *flags, *named, *columns.ending(wanted[1:], own=True), *coded]
+    sorting = [index for index in free if _SORTING_WORDS.intersection(columns.words[index])]
+    evident = [i for i in sorting if i in plain or columns.share(i, _TYPE_CODE.fullmatch) > 0.8]
+    return [
+        *(index for index in named if index in evident or columns.keys[index] not in ("type", "kind")),
+        *(index for index in evident if index in plain and columns.distinct(index) > 1),
+        *filter(columns.is_yes_no, columns.named((*names.PREVENTIVE_FLAG, *names.FAILURE_FLAG))),
+        *(index for index in plain if columns.share(index, lambda value: type_meaning(value) == "failure")),
+        *evident,
+        *named,
+        *columns.ending(wanted[1:], own=True),
+    ]
 
 
 def date_columns(table: Table) -> list[int]:

@@ -14,6 +14,7 @@ _OTHER_TIME = {"for", "after", "before", "since", "prior", "during", "until", "f
 _NEW = {"new", "spare", "replacement"}
 _FITTING = {"fit", "fitted", "install", "installed"}  # These also put the old part back.
 _MADE_BY_REPAIR = {"splice", "weld", "patch"}
+_KINDS_OF_JOB = {"scheduled", "planned", "preventive", "routine", "annual", "pm", "emergency", "urgent"}
 _PURPOSES = {"service", "repair", "inspection", "test", "sample", "rebuild", "overhaul", "adjustment"}
 _ATTRIBUTES = {"bleed", "purge", "balance", "flush", "wash", "tension", "rotation", "refill", "monitoring"}
 _ATTRIBUTES |= {"infrared", "ultrasonic", "sampling", "cleaning", "lubrication", "inspection"}
@@ -54,7 +55,9 @@ def parse(terms: list[Term], spaced: str) -> Parsed:
     if any(term.kind == "replaced" for term in terms):
         terms = [_as_used(terms, index) for index in range(len(terms))]
     phrases = _noun_phrases(terms)
-    put_off = any(term.kind == "not-done" for term in terms)
+    # "Replace as required" may come to nothing, but "replaced as required" was required.
+    past = any(term.kind == "replaced" and term.words[0].endswith("ed") for term in terms)
+    put_off = any(term.kind == "not-done" and not (past and term.words[0] == "as") for term in terms)
     for index, phrase in enumerate(phrases):
         if phrase.after == "replaced":
             if not _is_called_off(phrases, index) and (not put_off or _was_done(phrases, index)):
@@ -77,7 +80,8 @@ def _as_used(terms: Sequence[Term], index: int) -> Term:
         return replace(term, kind="filler")
     if word in _ATTRIBUTES and before.kind == "component" and after.kind in NOUNS:
         return replace(term, kind="unknown")
-    if word == "replacement" and after.kind in NOUNS and before.kind not in ("component", "part"):
+    is_job = before.kind in ("component", "part") or before.words[-1] in _KINDS_OF_JOB
+    if word == "replacement" and after.kind in NOUNS and not is_job:
         return replace(term, kind="filler")
     if term.kind == "replaced" and before.kind in NOUNS and after.words[0] in _TROUBLE:
         return replace(term, kind="symptom")

@@ -69,7 +69,7 @@ def test_successive_lives_of_one_unit_are_lives():
 @pytest.mark.parametrize(
     ("headers", "rows", "role", "header"),
     [
-        ("Category,Emergency", ["Corrective,Yes", "Corrective,No"], "type", "Category"),
+        ("Category,Emergency", ["Corrective,Yes", "Corrective,No", "Preventive,No"], "type", "Category"),
         ("Type,Preventive", ["Centrifugal,yes", "Piston,no"], "type", "Preventive"),
         ("Failed part,Maint category", ["Seal,CM", "Seal,PM"], "type", "Maint category"),
         ("Unit,Equipment Tag", ["Crude,P1", "Crude,P2"], "asset", "Equipment Tag"),
@@ -77,12 +77,19 @@ def test_successive_lives_of_one_unit_are_lives():
         ("Equipment,Equipment ID", ["Pump,P1", "Pump,P2"], "asset", "Equipment ID"),
         ("Asset,Functional location", ["P1,P1-A", "P1,P1-B"], "asset", "Asset"),
         ("Labour cost,Planned cost,WO total cost", ["1,5,2", "1,5,3"], "cost", "WO total cost"),
+        ("Preventive,Category", ["1,Repair", "0,Repair"], "type", "Preventive"),
+        ("Breakdown,Action", ["1,Repair", "0,Repair"], "type", "Breakdown"),
+        ("Preventive,Scheduling", ["yes,Planned", "no,Planned"], "type", "Preventive"),
+        ("Failed part,Line,Root cause", ["Seal,PM1,Lubrication", "Seal,PM2,Lubrication"], "type", None),
+        ("Asset,Fan no", ["Kiln,1", "Kiln,2"], "asset", "Asset"),
+        ("Machine,Tag no", ["M1,551", "M1,552"], "asset", "Machine"),
+        ("Failed part", ["Drive end bearing"], "component", "Failed part"),
         ("Part replaced", ["Seal", "Belt"], "component", "Part replaced"),
     ],
 )
 def test_the_likelier_of_two_columns_gets_the_role(headers, rows, role, header):
     text = f"Date,{headers}\n" + "".join(f"2020-01-31,{row}\n" for row in rows)
-    assert guess(text)[1][role] == header
+    assert guess(text)[1].get(role) == header
 
 
 @pytest.mark.parametrize("other", ["Date done", "Date resolved", "In-service date", "Last PM date"])
@@ -97,6 +104,7 @@ def test_an_orders_own_opening_date_is_found_wherever_it_stands(other, own):
         ("Asset,Date,Type,Status,Hours\nP1,2020-01-31,Corrective,C,4\nP1,2021-01-31,Planned,C,3\n", "orders"),
         ("Asset,Date,Type,Downtime hours\nP1,2020-01-31,F,4\nP1,2021-01-31,S,3\n", "orders"),
         ("WO,Asset,Date,Type,Hours\n1,P1,2020-01-31,F,4\n2,P1,2021-01-31,S,3\n", "orders"),
+        ("Asset,Date,Type,Machine age\nP1,2020-01-31,failure,8\nP1,2021-01-31,failure,9\n", "orders"),
         ("Asset,Removal date,Hours,Failed\nT1,2020-01-31,9000,1\nT2,2020-03-31,7000,0\n", "lives"),
         ("Serial,Failure date,Hours to failure\nT1,2020-01-31,594\nT1,2020-03-31,734\n", "lives"),
     ],
@@ -127,3 +135,26 @@ def test_numbers_of_rows_are_no_counts():
 def test_time_in_use_is_the_age_and_meter_readings_are_not():
     assert guess("Duration,Days,Operating hours,Status\n4,2,1000,F\n")[1]["age"] == "Operating hours"
     assert "age" not in guess("Hours at install,Hours at removal,Status\n19050,19644,F\n")[1]
+
+
+@pytest.mark.parametrize(
+    ("age", "other"),
+    [
+        ("Hours", "Machine age"),
+        ("Operating hours", "Design life"),
+        ("Hours", "Machine age at install"),
+        ("Hours", "Start time"),
+        ("Hours", "Units"),
+        ("Age since installation (days)", "Lot"),
+        ("Hours since repair", "Lot"),
+        ("Days installed", "Lot"),
+        ("time", "age"),
+    ],
+)
+def test_other_figures_take_no_role_from_the_age(age, other):
+    _, columns = guess(f"{other},{age},Failed\n3,100,1\n4,200,1\n3,300,0\n")
+    assert columns == {"age": age, "failed": "Failed"}
+
+
+def test_a_failed_flag_outranks_a_preventive_one():
+    assert guess("Hours,Preventive,Failed\n100,0,1\n200,0,0\n")[1] == {"age": "Hours", "failed": "Failed"}

@@ -23,11 +23,20 @@ from tests.records.support import read_lives
         ("Censored (0=failed)", "0", "1"),
         ("Failed (0=no; 1=yes)", "1", "0"),
         ("Failed (0=yes)", "0", "1"),
+        *((f"Failed {key}", "1", "0") for key in ("(0/1)", "(1/0)", "(0 or 1)", "(0,1)", "(0-1)", "= 0/1")),
+        ("Censored (0/1)", "0", "1"),
+        ("Failed (0 = still running)", "1", "0"),
+        ("Status (0 censored, 1 failed)", "1", "0"),
+        ("Status (0 - failed, 1 - suspended)", "0", "1"),
+        ("Status (censored=0, failed=1)", "1", "0"),
+        ("Status (failed=0 censored=1)", "0", "1"),
+        ("E", "1", "0"),
+        ("Failure type", "F", "S"),
         ("how it ended", "Failed", "Still running"),
     ],
 )
 def test_flags_come_in_many_spellings(header, failed, suspended):
-    lives = read_lives(f"hours,{header}\n10,{failed}\n20,{suspended}\n").lives
+    lives = read_lives(f'hours,"{header}"\n10,{failed}\n20,{suspended}\n').lives
     assert [life.failed for life in lives] == [True, False]
 
 

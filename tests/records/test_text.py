@@ -18,6 +18,8 @@ def renewed(text, rules=None):
         ("c/o stick ram rhs - leaking", [("Stick cylinder", "right")]),
         ("R&R water pump", [("Water pump",)]),
         ("swap final drives LH&RH", [("Final drive", "left", "right")]),
+        ("Scheduled replacement bearing", [("Bearing",)]),
+        ("bearing replaced as required", [("Bearing",)]),
         ("Gearbox replacement", [("Gearbox",)]),
         ("replacement of gear box", [("Gearbox",)]),
         ("bearing noisy - replaced", [("Bearing",)]),

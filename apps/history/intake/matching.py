@@ -14,7 +14,7 @@ from apps.records import Order as PipelineOrder
 from apps.records import fold
 from apps.records.order import numbered, unnumbered
 
-_COMPARED = ("key", "digest", "asset_key", "date", "component", "position", "repeat")
+_COMPARED = ("key", "digest", "asset_key", "date", "component", "position", "text", "repeat")
 
 
 def match_orders(plant_id: int, orders: Sequence[PipelineOrder]) -> tuple[list[PipelineOrder], list[int]]:
@@ -55,21 +55,36 @@ def _stored(plant_id: int, names: list[str]) -> dict[str, dict[str, Order]]:
 
 
 def _pair(rows: dict[int, Order], stored: dict[str, Order]) -> dict[int, str]:
-    """The likest pair first. A row about another part on another day is no version of the same order."""
+    """The likest pair first."""
+    alone = all(sum(not version.repeat for version in side.values()) <= 1 for side in (rows, stored))
+    unpaired = {key: _likenesses(stored[key], alone=alone) for key in sorted(stored, reverse=True)}
+    incoming = {at: _likenesses(rows[at], alone=alone) for at in sorted(rows, key=lambda at: rows[at].key)}
     keys: dict[int, str] = {}
-    likenesses = {key: _likenesses(version) for key, version in stored.items()}
-    incoming = {place: _likenesses(rows[place]) for place in sorted(rows, key=lambda place: rows[place].key)}
-    for level in range(4):
+    for level in range(len(next(iter(incoming.values())))):
         free: dict[object, list[str]] = {}
-        for key in sorted(likenesses, reverse=True):
-            free.setdefault(likenesses[key][level], []).append(key)
-        for place, likeness in incoming.items():
-            if place not in keys and (candidates := free.get(likeness[level])):
+        for key, likenesses in unpaired.items():
+            free.setdefault(likenesses[level], []).append(key)
+        for place, likenesses in incoming.items():
+            if place not in keys and (candidates := free.get(likenesses[level])):
                 keys[place] = candidates.pop()
-                del likenesses[keys[place]]
+                del unpaired[keys[place]]
     return keys
 
 
-def _likenesses(version: Order) -> tuple[object, object, object, object]:
+def _likenesses(version: Order, *, alone: bool) -> list[object]:
+    """What two versions of one row may have in common, from the most to the least.
+
+    Among several rows, that must include the part, which only the text tells if there is no component. An
+    order's only row may change in anything but both its day and its asset or part.
+    """
+    text = fold(version.text)
     part = (version.repeat, version.asset_key, fold(version.component), fold(version.position))
-    return version.digest, (part, version.date), part, (version.repeat, version.date)
+    same = (part, text if not (alone or version.component) else "")
+    likenesses: list[object] = [
+        version.digest,
+        (part, text, version.date),
+        (part, text),
+        (same, version.date),
+        same,
+    ]
+    return [*likenesses, (version.repeat, version.date)] if alone else likenesses

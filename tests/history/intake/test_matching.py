@@ -56,3 +56,17 @@ def test_a_corrected_date_or_asset_is_a_new_version(plant):
     load(plant, HEADER + SEAL)
     assert counts(load(plant, HEADER + SEAL.replace("P1", "P2"))) == (0, 1, 0, 0)
     assert counts(load(plant, HEADER + "7,P2,2020-01-13,failure,Seal,20\n")) == (0, 1, 0, 0)
+
+
+def test_with_no_component_the_text_tells_the_rows_apart(plant):
+    header, row = "order,asset,date,type,text,cost\n", "7,P1,2020-01-30,failure,replace {},{}\n"
+    load(plant, header + row.format("seal", 20) + row.format("bearing", 300))
+    for part, cost in (("bearing", 350), ("seal", 25), ("rotor", 9)):
+        load(plant, header + row.format(part, cost))
+    stored = sorted(current_orders(plant).values_list("text", "cost"))
+    assert stored == [("replace bearing", 350), ("replace rotor", 9), ("replace seal", 25)]
+
+
+def test_a_further_part_of_the_same_day_replaces_no_other(plant):
+    load(plant, HEADER + SEAL + SEAL.replace("Seal", "Rotor"))
+    assert counts(load(plant, HEADER + SEAL + SEAL.replace("Seal", "Bearing"))) == (1, 0, 1, 0)
