@@ -74,12 +74,14 @@ def _types(columns: Columns) -> list[int]:
     plain = [index for index in free if columns.share(index, type_meaning) > 0.6]
     sorting = [index for index in free if _SORTING_WORDS.intersection(columns.words[index])]
     evident = [i for i in sorting if i in plain or columns.share(i, _TYPE_CODE.fullmatch) > 0.8]
+    flags = list(filter(columns.is_yes_no, columns.named((*names.PREVENTIVE_FLAG, *names.FAILURE_FLAG))))
     return [
         *(index for index in named if index in evident or columns.keys[index] not in ("type", "kind")),
         *(index for index in evident if index in plain and columns.distinct(index) > 1),
-        *filter(columns.is_yes_no, columns.named((*names.PREVENTIVE_FLAG, *names.FAILURE_FLAG))),
+        *(index for index in flags if columns.keys[index] != "emergency"),  # Its "no" tells nothing.
         *(index for index in plain if columns.share(index, lambda value: type_meaning(value) == "failure")),
         *evident,
+        *flags,
         *named,
         *columns.ending(wanted[1:], own=True),
     ]

@@ -69,7 +69,8 @@ def test_successive_lives_of_one_unit_are_lives():
 @pytest.mark.parametrize(
     ("headers", "rows", "role", "header"),
     [
-        ("Category,Emergency", ["Corrective,Yes", "Corrective,No", "Preventive,No"], "type", "Category"),
+        ("Category,Emergency", ["Corrective,Yes", "Corrective,No"], "type", "Category"),
+        ("Category,Scheduled", ["Corrective,Yes", "Preventive,Yes"], "type", "Category"),
         ("Type,Preventive", ["Centrifugal,yes", "Piston,no"], "type", "Preventive"),
         ("Failed part,Maint category", ["Seal,CM", "Seal,PM"], "type", "Maint category"),
         ("Unit,Equipment Tag", ["Crude,P1", "Crude,P2"], "asset", "Equipment Tag"),
