@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from apps.methods.figures import figure_beside
-from apps.records.errors import counted
+from apps.methods.figures import counted, figure_beside
 from apps.records.lives import Group, Life
 
 
@@ -14,20 +13,18 @@ def assess_group(
     *,
     cost_failure: float | None = None,
     cost_preventive: float | None = None,
-    fixed_shape: float | None = None,
     charts: bool = False,
 ) -> dict[str, Any]:
     """What `apps.kinds.fit.assess` gives, with the group's own facts, as plain data.
 
     A plot point's `index` is into `group.lives`. A group that must not be fitted gets null fits and
-    "cannot-tell". Raises `apps.methods.InputError` for a bad cost or shape.
+    "cannot-tell". Raises `apps.methods.InputError` for a bad cost.
     """
     from apps.kinds.fit import assess
 
     lives = () if group.cannot_fit else group.lives
     result = assess(
         **_columns(lives),
-        fixed_shape=fixed_shape,
         cost_failure=cost_failure,
         cost_preventive=cost_preventive,
         unit=group.clock,

@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import median
 
-from apps.records.errors import counted, quoted
+from apps.methods.figures import counted
+from apps.records.errors import quoted
 from apps.records.events import Event, Report
 from apps.records.lives import Group
 from apps.records.positions import Arrangement
+from apps.tables.errors import first_of
 
 _SHORT_DAYS = 45
 _SHORT_SHARE = 0.1  # Of the median life.
@@ -115,5 +117,4 @@ def _commonest(reports: Sequence[Report]) -> str:
 
 def _listed(events: Sequence[Event]) -> str:
     places = list(dict.fromkeys(f"{event.asset} on {event.date.date()}" for event in events))
-    more = f" and {len(places) - _MOST_EXAMPLES:,} more" if len(places) > _MOST_EXAMPLES else ""
-    return ", ".join(places[:_MOST_EXAMPLES]) + more
+    return first_of(places, _MOST_EXAMPLES)

@@ -28,7 +28,3 @@ class RulesError(RecordError):
 def quoted(value: object) -> str:
     """A user's value for a message: short, on one line and free of terminal escapes."""
     return table_errors.quoted(str(value))
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

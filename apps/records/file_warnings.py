@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from apps.records.errors import counted, quoted
+from apps.methods.figures import counted
+from apps.records.errors import quoted
 from apps.records.meanings import is_undone, status_meaning
 from apps.records.observation import AssetFacts
 from apps.records.order import Order

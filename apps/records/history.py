@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 
+from apps.methods.figures import counted
 from apps.records.doubts import doubts, reading_doubts
-from apps.records.errors import RecordError, counted, quoted
+from apps.records.errors import RecordError, quoted
 from apps.records.events import Draft, Event, Report, merge
 from apps.records.file_warnings import file_warnings
 from apps.records.lives import WHOLE_ASSET, Group, build_group

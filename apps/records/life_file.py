@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from apps.methods.figures import counted
 from apps.records.columns import Columns, is_number, is_ticked
-from apps.records.errors import RecordError, counted, quoted
+from apps.records.errors import RecordError, quoted
 from apps.records.layout import Layout, check_layout
 from apps.records.lives import Life
 from apps.records.meanings import life_ending, yes_or_no

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from apps.records.errors import counted
+from apps.methods.figures import counted
 from apps.records.events import Event
 from apps.records.observation import Window
 from apps.records.positions import Arrangement, could_be

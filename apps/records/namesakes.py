@@ -7,7 +7,8 @@ motor's. Split, each name misses the other's replacements, and both lives look f
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 
-from apps.records.errors import counted, quoted
+from apps.methods.figures import counted
+from apps.records.errors import quoted
 from apps.records.events import Report
 from apps.records.lives import MAX_UNPLACED_SHARE
 from apps.records.text import TextReader

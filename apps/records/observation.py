@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from apps.records.errors import counted
+from apps.methods.figures import counted
 from apps.records.order import plant_time
+from apps.tables.errors import first_of
 
 _GRACE = timedelta(days=31)
 _YEAR = timedelta(days=365)
@@ -127,5 +128,4 @@ def _odd_silence(
 
 
 def some_of(names: Iterable[str]) -> str:
-    listed = sorted(names)
-    return ", ".join(listed[:5]) + (f" and {len(listed) - 5:,} more" if len(listed) > 5 else "")
+    return first_of(sorted(names), 5)

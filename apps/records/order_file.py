@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
 
+from apps.methods.figures import counted
 from apps.records.column_doubts import doubtful_columns
-from apps.records.errors import RecordError, counted, quoted
+from apps.records.errors import RecordError, quoted
 from apps.records.layout import Layout, check_layout
 from apps.records.order import (
     MAX_COST,

@@ -40,6 +40,11 @@ def quoted(text: str) -> str:
     return '"' + "".join(char if char.isprintable() else " " for char in short) + '"'
 
 
+def first_of(texts: Sequence[str], most: int) -> str:
+    """Such as "a, b and 3 more"."""
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
 def listed(texts: Sequence[str], most: int = 40) -> str:
-    more = f" and {len(texts) - most} more" if len(texts) > most else ""
-    return ", ".join(map(quoted, texts[:most])) + more
+    return first_of([quoted(text) for text in texts], most)

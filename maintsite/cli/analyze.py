@@ -14,8 +14,9 @@ from typing import Any
 
 from apps import records
 from apps.methods import InputError
+from apps.methods.figures import counted
 from apps.records import Group, History, Layout, Order, RecordError
-from apps.records.errors import counted, quoted
+from apps.records.errors import quoted
 from apps.tables import MAX_BYTES, AmbiguityError, CellError, Table, TableError, parse_date, write_csv
 from maintsite.cli.analyze_report import printable, report
 

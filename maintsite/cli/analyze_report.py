@@ -5,8 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from apps.methods.figures import figure
-from apps.records.errors import counted
+from apps.methods.figures import counted, figure
 
 _WIDTH = 110
 _NAME_WIDTH = 40

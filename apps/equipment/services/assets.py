@@ -16,6 +16,7 @@ from apps.equipment.names import name_key, tidy
 from apps.equipment.selectors import ancestors, by_key
 from apps.equipment.services.classes import carry_figures, class_named, classes_in_use, ensure_classes
 from apps.equipment.services.rows import BATCH, batches, delete_unless_held
+from apps.tables.errors import first_of
 
 # Lives are pooled by class, bounded by the dates and reported under the number.
 ADVICE_FIELDS = frozenset({"number", "asset_class", *checks.DATES})
@@ -179,5 +180,4 @@ def delete_asset(asset: Asset, *, user: User | None) -> None:
 
 def listed(names: list[str]) -> str:
     """The subject of an audit entry for many rows."""
-    more = len(names) - _NAMES_AUDITED
-    return ", ".join(names[:_NAMES_AUDITED]) + (f" and {more:,} more" if more > 0 else "")
+    return first_of(names, _NAMES_AUDITED)
