@@ -18,7 +18,11 @@ _api = [
     re_path("", web.unknown_api_route),
 ]
 _plant_pages = [
-    path("", include(f"apps.{app}.urls")) for app in ("review", "intervals", "history", "equipment", "runs")
+    path("", include("apps.review.urls")),
+    path("", include("apps.intervals.urls")),
+    path("", include("apps.history.urls")),
+    path("", include("apps.equipment.urls")),
+    path("", include("apps.runs.urls")),
 ]
 urlpatterns = [
     path("", include("apps.accounts.urls")),

@@ -5,6 +5,7 @@ import shutil
 from urllib.parse import urlsplit
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 # The limit only keeps a broken test from hanging.
@@ -43,6 +44,13 @@ def browser_page(**options):
         page.on("console", check_console)
         yield page
     assert not faults
+
+
+def serious_faults(page):
+    """What axe rates serious or critical on the page, each with the first element that shows it."""
+    found = Axe().run(page).response["violations"]
+    serious = [fault for fault in found if fault["impact"] in ("serious", "critical")]
+    return [f"{fault['id']}: {fault['nodes'][0]['html']}" for fault in serious]
 
 
 def press(page, name):

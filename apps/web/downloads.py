@@ -1,5 +1,5 @@
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -17,10 +17,17 @@ def file_download(content: bytes, *, name: str, content_type: str) -> HttpRespon
     return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
 
 
+def workbook_download(
+    sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any]]]], *, name: str
+) -> HttpResponse:
+    """An XLSX file with headers and rows for each named sheet. `name` has no ending."""
+    return file_download(write_xlsx(sheets), name=f"{name}.xlsx", content_type=_XLSX)
+
+
 def table_download(
     request: HttpRequest, *, name: str, headers: Sequence[str], rows: Iterable[Sequence[Any]]
 ) -> HttpResponse:
     """A table as CSV, or as XLSX with `?format=xlsx`. `name` has no ending."""
     if request.GET.get("format") == "xlsx":
-        return file_download(write_xlsx({"Table": (headers, rows)}), name=f"{name}.xlsx", content_type=_XLSX)
+        return workbook_download({"Table": (headers, rows)}, name=name)
     return file_download(write_csv(headers, rows), name=f"{name}.csv", content_type="text/csv; charset=utf-8")

@@ -1,5 +1,6 @@
 import json
 import re
+from importlib import import_module
 
 import pytest
 from django.core.management import call_command
@@ -88,6 +89,7 @@ def _closed(schema):
 
 
 def test_every_operation_answers_as_the_schema_says(api, engineer):
+    """An app's own routes are called by `tour(call, engineer)` in its `tests/<app>/api_tour.py`."""
     client, called = api(engineer), set()
     schema = _closed(client.get("/api/v1/schema/").json())
 
@@ -99,9 +101,11 @@ def test_every_operation_answers_as_the_schema_says(api, engineer):
         described = schema["paths"][path][method]["responses"]["4XX" if status >= 400 else str(status)]
         if status == 204:
             return None
-        shape = described["content"][response["Content-Type"]]["schema"] | {
+        shape = described["content"][response["Content-Type"].partition(";")[0]]["schema"] | {
             "components": schema["components"]
         }
+        if not response["Content-Type"].endswith("json"):
+            return response.content
         Draft202012Validator(shape).validate(response.json())
         return response.json()
 
@@ -141,6 +145,8 @@ def test_every_operation_answers_as_the_schema_says(api, engineer):
     call("get", "plant")
     call("post", "analysis")
     call("post", "imports/{id}/undo", pk=source)
+    for file in sorted(ROOT.glob("tests/*/api_tour.py")):
+        import_module(f"tests.{file.parent.name}.api_tour").tour(call, engineer)
     assert called == {(method, path) for path, operations in schema["paths"].items() for method in operations}
 
 
