@@ -1,51 +1,16 @@
 """A study's decision in one sentence, never firmer than the evidence behind it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from apps.intervals.vocabulary import one_unit_words, unit_words
+from apps.equipment.vocabulary import Units
 from apps.methods.figures import percent
 from apps.methods.limits import ENOUGH_FAILURES, WORTHWHILE_SAVING
 from apps.runs.models import Run
 from apps.web.figures import figure
-
-_DAYS_PER_YEAR = 365.25
-
-
-@dataclass(frozen=True)
-class Units:
-    """How a run's ages and costs are written."""
-
-    clock: str
-    currency: str
-
-    @classmethod
-    def of(cls, run: Run) -> "Units":
-        # A run from the API names no currency, and the plant's would be a guess.
-        clock = run.origins.get("unit", run.input.get("unit") or "")
-        return cls(clock, run.origins.get("currency") or _("cost units"))
-
-    @property
-    def ages(self) -> str:
-        return unit_words(self.clock)
-
-    @property
-    def period(self) -> float:
-        """The span, in the ages' unit, for which costs are shown."""
-        return _DAYS_PER_YEAR if self.clock == "days" else 1
-
-    @property
-    def costs(self) -> str:
-        period = _("year") if self.clock == "days" else one_unit_words(self.clock)
-        return _("%(currency)s per %(period)s") % {"currency": self.currency, "period": period}
-
-    def age(self, value: float, digits: int = 9) -> str:
-        """A candidate is exact, so it keeps its digits."""
-        return f"{figure(value, digits)} {self.ages}"
 
 
 def headline(run: Run, result: Mapping[str, Any]) -> str:

@@ -6,9 +6,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from apps.intervals.answer import Units, headline
+from apps.equipment.vocabulary import Units, life_words
+from apps.intervals.answer import headline
 from apps.intervals.inputs import STOPPAGES, needs_usage
-from apps.intervals.vocabulary import CRITERIA, PAIRS, grade_words, life_words, pair_words
+from apps.intervals.vocabulary import CRITERIA, PAIRS, grade_words, pair_words
 from apps.runs.models import Run
 from apps.web.figures import UNKNOWN, figure, percent
 

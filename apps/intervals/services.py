@@ -10,11 +10,13 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import Plant, User
 from apps.equipment.models import Component, PMTask
+from apps.history.analysis.basis import Basis, basis_of
+from apps.history.analysis.life_fields import UNKNOWN_UNIT, typed_life
 from apps.intervals import inputs
-from apps.intervals.inputs import Typed, as_number
 from apps.intervals.models import NAME_LENGTH, Study
-from apps.intervals.selectors import COSTS, Basis, basis_of, basis_under, changed_figures
+from apps.intervals.selectors import COSTS, basis_under, changed_figures, registry_of, typed_for
 from apps.runs.services import start_run
+from apps.web.typed import Typed, as_number
 
 _FIGURES = (*COSTS, *inputs.STOPPAGES.values(), "current_interval")
 
@@ -34,7 +36,7 @@ def start_study(
     Give `weights` (reliability, cost, downtime) or `experts` (three grades each).
     """
     basis = basis_of(plant, component)
-    typed = basis.typed() | inputs.typed_priorities(weights=weights, experts=experts)
+    typed = typed_for(basis) | inputs.typed_priorities(weights=weights, experts=experts)
     typed |= {"source": "fit", "family": family, "name": name or typed["name"]}
     return submit_study(plant=plant, user=user, typed=typed, basis=basis)
 
@@ -74,13 +76,14 @@ def typed_today(study: Study, basis: Basis | None) -> dict[str, str]:
     if typed["source"] != "fit":
         return typed
     if basis is None or not basis.lives:  # The fit is gone; the form then offers its figures as typed ones.
-        life = dict(study.run.input["life"])
-        family = life.pop("family")
-        parameters = {f"{family}_{name}": inputs.as_text(value) for name, value in life.items()}
-        return typed | parameters | {"source": "typed", "unit": study.unit or inputs.UNKNOWN_UNIT}
+        return (
+            typed
+            | typed_life(study.run.input["life"])
+            | {"source": "typed", "unit": study.unit or UNKNOWN_UNIT}
+        )
     if basis.unit != study.unit:  # Ages in the old unit would be silently wrong in the new one.
         kept = {name: text for name, text in typed.items() if not name.startswith(("grid_", "usage_"))}
-        return kept | {"current_interval": basis.registry(basis.unit)["current_interval"]}
+        return kept | {"current_interval": registry_of(basis, basis.unit)["current_interval"]}
     return typed
 
 
@@ -97,7 +100,7 @@ def currency_of(plant: Plant, typed: Typed) -> str:
 
 def read_input(typed: Typed, basis: Basis | None) -> tuple[dict[str, Any], str]:
     """The computation's checked input, and the clock of its ages."""
-    fitted, unit = None, typed.get("unit", "").replace(inputs.UNKNOWN_UNIT, "")
+    fitted, unit = None, typed.get("unit", "").replace(UNKNOWN_UNIT, "")
     if typed["source"] == "fit":
         fitted = basis.fitted(typed.get("family", "")) if basis else None
         if basis is None or fitted is None:
@@ -119,7 +122,7 @@ def _run(study: Study, user: User | None, typed: Typed, basis: Basis | None) -> 
 def _origins(study: Study, data: dict[str, Any], basis: Basis | None) -> dict[str, Any]:
     """All that the result's page needs beside the input, so that it outlives the study."""
     typed, life = study.typed, study.typed["source"]
-    offered, offered_by = (basis.registry(study.unit), "registry") if basis else ({}, "")
+    offered, offered_by = (registry_of(basis, study.unit), "registry") if basis else ({}, "")
     if life == "example":
         offered, offered_by = inputs.typed_example(), "example"
         if (data["life"], study.unit) != (inputs.build_input(offered, unit="days")["life"], "days"):

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST
 from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant, Role
 from apps.equipment.models import Component
+from apps.history.analysis.basis import Bases, Basis, basis_of
 from apps.history.analysis.refresh import analysis_status
 from apps.intervals import inputs, selectors, services
 from apps.intervals.answer import headline
@@ -17,10 +18,10 @@ from apps.intervals.charts import charts_of
 from apps.intervals.forms import StudyForm
 from apps.intervals.models import Study
 from apps.intervals.report import Report
-from apps.intervals.selectors import Basis
 from apps.runs.models import Run
 from apps.web.downloads import table_download
 from apps.web.lists import paginate
+from apps.web.typed import Typed, add_errors
 
 _CANDIDATES_PER_PAGE = 200
 
@@ -33,15 +34,16 @@ def _study(plant: Plant, pk: int) -> Study:
 @plant_view()
 def study_list(request: PlantRequest, plant: Plant) -> HttpResponse:
     page = paginate(request, selectors.studies_with_answers(plant))
-    bases = selectors.Bases(plant, [study.component for study in page if study.component])
+    bases = Bases(plant, [study.component for study in page if study.component])
     rows = []
     for study in page:
         answer = {key: getattr(study, f"answer_{key}") for key in selectors.ANSWER_KEYS}
+        basis = bases.of(study.component, study.unit) if study.component else None
         rows.append(
             {
                 "study": study,
                 "answer": headline(study.run, answer) if study.run.state == Run.State.DONE else "",
-                "out_of_date": bool(selectors.changes_since(study, bases.under(study))),
+                "out_of_date": bool(selectors.changes_since(study, basis)),
             }
         )
     context = {"page": page, "rows": rows, "waiting": any(study.run.is_active for study in page)}
@@ -58,8 +60,8 @@ def new(request: PlantRequest, plant: Plant) -> HttpResponse:
     if not wanted.isdecimal() or len(wanted) > 18:
         raise Http404
     component = get_object_or_404(Component.objects.select_related("asset_class"), plant=plant, pk=wanted)
-    basis = selectors.basis_of(plant, component, request.GET.get("clock"))
-    return _form(request, plant, basis.typed(use_fit=source != "typed"), basis)
+    basis = basis_of(plant, component, request.GET.get("clock"))
+    return _form(request, plant, selectors.typed_for(basis, use_fit=source != "typed"), basis)
 
 
 @plant_view(read=Role.ENGINEER)
@@ -72,7 +74,7 @@ def change(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
 def _form(
     request: PlantRequest,
     plant: Plant,
-    initial: inputs.Typed,
+    initial: Typed,
     basis: Basis | None = None,
     earlier: Study | None = None,
 ) -> HttpResponse:
@@ -86,7 +88,7 @@ def _form(
                 )
             services.read_input(form.typed(), basis)  # So that all errors show at once.
         except ValidationError as error:
-            form.add_errors(error)
+            add_errors(form, error)
     context: dict[str, Any] = {"form": form, "basis": basis, "earlier": earlier}
     if basis and not form.is_bound:
         context["analysis"] = analysis_status(plant, request.user)

@@ -1,8 +1,9 @@
 // Draws every {% chart %} on the page, also those that htmx brings in later.
 //
-// The server sends a plain ECharts option. JSON holds no functions, so three keys are added here:
+// The server sends a plain ECharts option. JSON holds no functions, so these keys are added here:
 //   a data item's `url`   opens on a click;
 //   a data item's `tip`   is its tooltip;
+//   a series' `tip`       is the tooltip of all its items, with {0}, {1}... for an item's values;
 //   an axis's `ticks`     is a list of [value, label], for scales such as Weibull paper.
 // Tooltips are built as text nodes, so users' text is never read as HTML.
 (() => {
@@ -22,9 +23,11 @@
 
   const show = (value) => (typeof value === "number" ? full.format(value) : (value ?? "–"));
 
-  function tooltip(points) {
+  function tooltip(points, series) {
     const items = [points].flat();
     const lines = items.map((item) => {
+      const pattern = series[item.seriesIndex]?.tip;
+      if (pattern) return pattern.replace(/\{(\d)\}/g, (_, index) => show(item.value[index]));
       const value = Array.isArray(item.value) ? item.value[1] : item.value;
       return item.data?.tip ?? `${item.seriesName ?? item.name}: ${show(value)}`;
     });
@@ -63,7 +66,7 @@
       ...option,
       grid: [option.grid ?? {}].flat().map((grid) => ({ left: 8, right: 16, top: option.legend ? 44 : 16, bottom: 8, ...grid })),
       legend: option.legend && { top: 0, type: "scroll", ...option.legend },
-      tooltip: { confine: true, formatter: tooltip, ...option.tooltip },
+      tooltip: { confine: true, formatter: (points) => tooltip(points, [option.series].flat()), ...option.tooltip },
     });
     chart.on("click", (item) => item.data?.url && location.assign(item.data.url));
     const observer = new ResizeObserver(() => {
