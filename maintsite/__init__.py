@@ -1,3 +1,3 @@
 """Maintenance decisions from work-order history."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

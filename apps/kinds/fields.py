@@ -37,11 +37,18 @@ def _printable(value: str) -> str:
     return value
 
 
+def _named(value: str) -> str:
+    if not value.strip():
+        raise ValueError("must not be blank")
+    return value
+
+
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST), AfterValidator(_not_tiny)]
 NotNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST), AfterValidator(_not_tiny)]
 Flag = Annotated[bool, Field(strict=True), BeforeValidator(_flag)]
 Unit = Annotated[str, Field(strict=True, max_length=40), AfterValidator(_printable)]
+Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_named)]
 WHOLE = BeforeValidator(_whole)
 
 # A lower and an upper end; null where that side is open.

@@ -9,17 +9,12 @@ from apps.kinds.fields import WHOLE, Model, NotNegative, Number, Positive, Range
 from apps.kinds.kind import Kind, Progress
 from apps.kinds.laws import LifeInput
 from apps.kinds.problems import Conflict, shown
+from apps.kinds.weights import MOST_EXPERTS, ExpertNames, ExpertWeights, Grade, check_expert_lists
 
 MOST_CANDIDATES = 10_000
-MOST_EXPERTS = 1_000
 
 Criterion = Literal["reliability", "cost", "downtime"]
-
-
-def _grade(value: int) -> int:
-    if not 1 <= abs(value) <= 9:
-        raise ValueError("must be from 1 to 9, or from -1 to -9 for the opposite preference")
-    return value
+DataMethod = Literal["entropy", "critic"]
 
 
 def _ordered(triangle: list[float]) -> list[float]:
@@ -30,7 +25,6 @@ def _ordered(triangle: list[float]) -> list[float]:
     return triangle
 
 
-_Grade = Annotated[int, Field(strict=True), WHOLE, AfterValidator(_grade)]
 _Judgement = Annotated[
     list[Annotated[Number, Field(ge=1e-3, le=1e3)]],
     Field(min_length=3, max_length=3),
@@ -98,7 +92,7 @@ class Evidence(Model):
 
 
 class IntervalInput(Model):
-    """Give the priorities in one way: `weights`, `experts` or `fuzzy_matrix`."""
+    """Give the priorities in one way: `weights`, `experts`, `fuzzy_matrix` or `weights_from`."""
 
     life: LifeInput
     cost_failure: NotNegative = Field(description="Whole cost of one failure.")
@@ -112,12 +106,17 @@ class IntervalInput(Model):
     )
     experts: (
         Annotated[
-            list[Annotated[list[_Grade], Field(max_length=3)]], Field(min_length=1, max_length=MOST_EXPERTS)
+            list[Annotated[list[Grade], Field(max_length=3)]], Field(min_length=1, max_length=MOST_EXPERTS)
         ]
         | None
     ) = Field(None, description="Per expert: reliability over cost and over downtime, cost over downtime.")
+    expert_weights: ExpertWeights = None
+    expert_names: ExpertNames = None
     fuzzy_matrix: Annotated[list[_Judgement], Field(max_length=3)] | None = Field(
         None, description="The same three comparisons, already merged, each as low, middle, high."
+    )
+    weights_from: DataMethod | None = Field(
+        None, description="Take the weights from the table of candidates, with nobody's judgement."
     )
     vikor_v: Annotated[Number, Field(ge=0, le=1)] = 0.5
     unit: Unit | None = Field(None, description="The ages' unit, for the sentences.")
@@ -130,9 +129,11 @@ class IntervalInput(Model):
 
     @model_validator(mode="after")
     def _one_source_of_priorities(self) -> Self:
-        given = [name for name in ("weights", "experts", "fuzzy_matrix") if getattr(self, name) is not None]
+        check_expert_lists(self)
+        sources = ("weights", "experts", "fuzzy_matrix", "weights_from")
+        given = [name for name in sources if getattr(self, name) is not None]
         if not given:
-            raise Conflict(("weights",), "is required, unless experts or fuzzy_matrix is given")
+            raise Conflict(("weights",), "is required, unless experts, fuzzy_matrix or weights_from is given")
         if len(given) > 1:
             raise Conflict((given[1],), f"cannot be given together with {given[0]}")
 
@@ -220,6 +221,49 @@ class Density(Model):
     density: list[float | None]
 
 
+class Trial(Model):
+    """The ranking under other priorities."""
+
+    weights: list[float]
+    best: float
+    cost_rate: float = Field(description="At that best interval.")
+    in_compromise_set: bool = Field(description="Whether it is in the study's own compromise set.")
+
+
+class ExpertTrials(Model):
+    name: str
+    alone: Trial
+    without: Trial | None = Field(description="By all the other experts; null if there is none.")
+
+
+class VTrial(Trial):
+    v: float
+
+
+class DataTrials(Model):
+    """By weights from the table of candidates; null where the table gives none."""
+
+    entropy: Trial | None
+    critic: Trial | None
+
+
+class WeightMap(Model):
+    steps: int = Field(description="The weights rise from 0 to 1 in this many steps.")
+    best: list[list[float]] = Field(
+        description="best[i][j] is the best interval for reliability i/steps, cost j/steps and downtime the "
+        "rest. Without downtime, cost has the rest and each row holds one value."
+    )
+    share_in_compromise_set: float = Field(description="Of all the mixes on the map.")
+
+
+class Sensitivity(Model):
+    summary: str
+    experts: list[ExpertTrials]
+    by_v: list[VTrial]
+    from_data: DataTrials
+    map: WeightMap
+
+
 class IntervalResult(Model):
     summary: str
     best: float
@@ -229,7 +273,7 @@ class IntervalResult(Model):
     threshold: float | None = Field(description="VIKOR's DQ; null for one candidate.")
     criteria: list[Criterion]
     weights: list[float] = Field(description="One for each of the criteria; they sum to 1.")
-    consistency_ratio: float | None = Field(description="Null for typed weights.")
+    consistency_ratio: float | None = Field(description="Null unless the weights come from comparisons.")
     ahp: Ahp | None
     life: LifeInput
     chosen: Outcome = Field(description="The criteria at the best interval.")
@@ -245,6 +289,7 @@ class IntervalResult(Model):
     grid: Grid
     candidates: list[Candidate]
     density: Density
+    sensitivity: Sensitivity | None = Field(None, description="Absent from runs of version 0.1.")
 
 
 def _solve(given: IntervalInput, progress: Progress) -> dict[str, Any]:

@@ -10,9 +10,10 @@ import numpy as np
 
 from apps.kinds.fields import UNNAMED_UNIT, all_finite, finite
 from apps.kinds.interval import CandidateRange, Evidence, IntervalInput
+from apps.kinds.interval_sensitivity import CandidateTable, sensitivity
 from apps.kinds.laws import law_of
 from apps.methods import InputError
-from apps.methods.decision import Priorities, fuzzy_ahp, merge_grades, vikor
+from apps.methods.decision import Priorities, fuzzy_ahp, merge_grades
 from apps.methods.figures import counted, figure, figure_beside, percent
 from apps.methods.life import AgeReplacement, Cheapest, Life, Normal
 from apps.methods.limits import ENOUGH_FAILURES, LARGEST, SMALLEST, WORTHWHILE_SAVING
@@ -53,13 +54,13 @@ def study(given: IntervalInput) -> dict[str, Any]:
     outcomes = _outcomes(policy, intervals, timed)
     columns = ("reliability", "cost_rate", "downtime_share")[: len(criteria)]
 
-    ahp = _priorities(given)
-    ranking = vikor(
-        table=[[outcome[column] for column in columns] for outcome in outcomes],
-        weights=(ahp.weights.tolist() if ahp else given.weights or [])[: len(criteria)],
+    table = CandidateTable(
+        intervals=intervals,
+        values=np.array([[outcome[column] for column in columns] for outcome in outcomes]),
         higher_is_better=[criterion == "reliability" for criterion in criteria],
-        v=given.vikor_v,
     )
+    ahp = _priorities(given)
+    ranking = table.rank(_weights(given, ahp, table), given.vikor_v)
     ranks = {row: rank for rank, row in enumerate(ranking.order, start=1)}
     chosen, cheapest = outcomes[ranking.best], policy.cheapest()
     current = _outcomes(policy, [given.current_interval], timed)[0] if given.current_interval else None
@@ -111,6 +112,7 @@ def study(given: IntervalInput) -> dict[str, Any]:
             for row, outcome in enumerate(outcomes)
         ],
         "density": _density(life, intervals[-1]),
+        "sensitivity": sensitivity(given, table, ranking),
     }
 
 
@@ -128,8 +130,20 @@ def _outcomes(policy: AgeReplacement, intervals: list[float], timed: bool) -> li
 
 
 def _priorities(given: IntervalInput) -> Priorities | None:
-    judgements = merge_grades(experts=given.experts) if given.experts else given.fuzzy_matrix
+    judgements = given.fuzzy_matrix
+    if given.experts:
+        judgements = merge_grades(experts=given.experts, expert_weights=given.expert_weights)
     return fuzzy_ahp(judgements=judgements) if judgements else None
+
+
+def _weights(given: IntervalInput, ahp: Priorities | None, table: CandidateTable) -> list[float]:
+    if given.weights_from is None:
+        return ahp.weights.tolist() if ahp else given.weights or []
+    weights = table.data_weights(given.weights_from)
+    if weights is None:
+        cause = "do not differ" if given.weights_from == "entropy" else "set no criterion against another"
+        raise InputError("weights_from", f"gives no weights, as the candidates {cause}; give weights instead")
+    return weights
 
 
 def _ahp(ahp: Priorities) -> dict[str, Any]:
@@ -250,6 +264,11 @@ class _Findings:
             yield (
                 f"The pairwise judgements contradict each other: the consistency ratio is "
                 f"{figure(self.ahp.consistency_ratio)}, and should be below 0.1."
+            )
+        if given.weights_from:
+            yield (
+                "The weights come from the data: they say how much each criterion differs between these "
+                "candidates, not how much it matters to you. Other candidates give other weights."
             )
         yield from self._about_evidence(given.evidence or Evidence())
         yield from self._about_grid()

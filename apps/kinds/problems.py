@@ -27,8 +27,11 @@ _RULES = {
     "invalid_key": "must have text as its key",
     "greater_than": "must be above {gt:g}",
     "greater_than_equal": "must be {ge:g} or more",
+    "less_than": "must be below {lt:g}",
     "less_than_equal": "must be at most {le:g}",
     "string_too_long": "must have at most {max_length} characters",
+    "literal_error": "must be {expected}",
+    "dict_type": "must be an object",
     "value_error": "{error}",
 }
 

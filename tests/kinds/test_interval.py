@@ -223,7 +223,7 @@ def test_a_gain_over_a_baseline_of_zero_is_null():
         ({"candidates": {"start": 9, "stop": 3, "step": 1}}, "candidates.stop: must be start (9) or more"),
         ({"candidates": {"start": 1, "stop": 1e30, "step": 1e-30}}, "candidates.step: must be large enough"),
         ({"candidates": None, "life": {"family": "exponential", "rate": 1e-30}}, "candidates: is required"),
-        ({"experts": None}, "weights: is required, unless experts or fuzzy_matrix is given"),
+        ({"experts": None}, "weights: is required, unless experts, fuzzy_matrix or weights_from is given"),
         ({"weights": [1, 1, 1], "experts": [[1, 1, 1]]}, "experts: cannot be given together with weights"),
         ({"weights": [0, 0, 0]}, "weights: must not all be 0"),
         ({"weights": [1, 1]}, "weights: must have 3 values (reliability, cost, downtime), got 2"),

@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from apps.methods.errors import InputError
 
-# For 1 to 10 criteria. The index grows with the size, so keeping the last for more is the stricter choice.
-_RANDOM_INDEX = (0, 0, 0.52, 0.89, 1.11, 1.25, 1.35, 1.40, 1.45, 1.49)
+# For 1 to 15 criteria: Saaty and Tran (2007), Mathematical and Computer Modelling 46, 962-975.
+# The index grows with the size, so keeping the last for more is the stricter choice.
+_RANDOM_INDEX = (0, 0, 0.52, 0.89, 1.11, 1.25, 1.35, 1.40, 1.45, 1.49, 1.52, 1.54, 1.56, 1.58, 1.59)
+CONSISTENT_BELOW = 0.1
 
 
 @dataclass(frozen=True)
@@ -27,13 +29,23 @@ class Priorities:
 
     @property
     def consistent(self) -> bool:
-        return self.consistency_ratio < 0.1
+        return self.consistency_ratio < CONSISTENT_BELOW
+
+    @property
+    def eigenvector_weights(self) -> NDArray[np.float64]:
+        """Classic AHP: the principal eigenvector of the middle values, summing to 1."""
+        values, vectors = np.linalg.eig(self.matrix[:, :, 1])
+        principal = vectors[:, values.real.argmax()].real
+        return principal / principal.sum()
 
 
-def merge_grades(*, experts: Sequence[Sequence[int]]) -> list[list[float]]:
+def merge_grades(
+    *, experts: Sequence[Sequence[int]], expert_weights: Sequence[float] | None = None
+) -> list[list[float]]:
     """Merge the experts' grades into one fuzzy judgement per pair, by the geometric mean.
 
     A grade runs from 1 (equal) to 9 (absolutely more important); -g is the opposite preference, 1/g.
+    The experts count equally, or in proportion to `expert_weights`.
     """
     if len(experts) == 0:
         raise InputError("experts", "needs at least one expert")
@@ -43,7 +55,17 @@ def merge_grades(*, experts: Sequence[Sequence[int]]) -> list[list[float]]:
             wanted = f"{len(experts[0])} grades from every expert"
             raise InputError("experts", f"needs {wanted}, got {len(grades)} at index {index}")
     triangles = np.array([[_triangle(grade) for grade in grades] for grades in experts], dtype=float)
-    return np.exp(np.log(triangles).mean(axis=0)).tolist()
+    shares = None if expert_weights is None else expert_shares(expert_weights, len(experts))
+    return np.exp(np.average(np.log(triangles), axis=0, weights=shares)).tolist()
+
+
+def expert_shares(expert_weights: Sequence[float] | None, count: int) -> NDArray[np.float64]:
+    """How much each expert counts, summing to 1."""
+    weights = np.ones(count) if expert_weights is None else np.asarray(expert_weights, dtype=float)
+    if weights.shape != (count,) or not (np.isfinite(weights) & (weights > 0)).all():
+        raise InputError("expert_weights", f"needs a finite number above 0 for each of the {count} experts")
+    weights = weights / weights.max()
+    return weights / weights.sum()
 
 
 def fuzzy_ahp(*, judgements: Sequence[Sequence[float]]) -> Priorities:
@@ -60,10 +82,16 @@ def fuzzy_ahp(*, judgements: Sequence[Sequence[float]]) -> Priorities:
     fuzzy_weights = means / means.sum(axis=0)[::-1]
     crisp = fuzzy_weights @ np.array([0.25, 0.5, 0.25])
     eigenvalue = float(np.linalg.eigvals(matrix[:, :, 1]).real.max())
-    ratio = 0.0
-    if size > 2:
-        ratio = max(eigenvalue - size, 0) / ((size - 1) * _RANDOM_INDEX[min(size, 10) - 1])
-    return Priorities(matrix, fuzzy_weights, crisp / crisp.sum(), eigenvalue, ratio)
+    return Priorities(matrix, fuzzy_weights, crisp / crisp.sum(), eigenvalue, ratio_of(eigenvalue, size))
+
+
+def random_index(size: int) -> float:
+    return _RANDOM_INDEX[min(size, len(_RANDOM_INDEX)) - 1]
+
+
+def ratio_of(eigenvalue: float, size: int) -> float:
+    """The consistency ratio of a matrix with this largest eigenvalue."""
+    return max(eigenvalue - size, 0) / ((size - 1) * random_index(size)) if size > 2 else 0.0
 
 
 def _criteria_count(field: str, pairs: int) -> int:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from apps.methods.decision.table import ROUNDING, finite_numbers, from_least, shortfalls
 from apps.methods.errors import InputError
 
-_ROUNDING = 1e-12
+_CELLS_AT_ONCE = 2**15  # Small enough to stay in the processor's cache.
 
 
 @dataclass(frozen=True)
@@ -37,46 +38,59 @@ def vikor(
 
     A criterion, p or r that is the same for every alternative counts as 0.
     """
-    values, shares = _numbers("table", table), _numbers("weights", weights)
-    if values.ndim != 2 or values.size == 0:
-        raise InputError("table", "needs at least one row, and one column for each criterion")
-    for field, shape in (("weights", shares.shape), ("higher_is_better", np.shape(higher_is_better))):
-        if shape != values.shape[1:]:
-            raise InputError(field, f"needs one value for each of the {values.shape[1]} criteria")
-    if shares.min() < 0 or shares.max() == 0:
-        raise InputError("weights", f"must be 0 or more, and not all 0, got {shares.tolist()}")
-    if not 0 <= v <= 1:
-        raise InputError("v", f"must be from 0 to 1, got {v}")
-
-    shares = shares / shares.max()
-    shares /= shares.sum()
-    distances = shares * _from_least(np.where(higher_is_better, -values, values))
+    distances = shortfalls(table, higher_is_better)
+    shares = _shares("weights", weights, criteria=distances.shape[1], dimensions=1)
+    _check_v(v)
+    distances *= shares
     p, r = distances.sum(axis=1), distances.max(axis=1)
-    q = v * _from_least(p) + (1 - v) * _from_least(r)
+    q = v * from_least(p) + (1 - v) * from_least(r)
     order = tuple(np.argsort(q.round(12), kind="stable").tolist())
     if len(order) == 1:
         return Ranking(shares, p, r, q, order, order, None, True, True)
 
     best, threshold = order[0], 1 / (len(order) - 1)
-    close = tuple(row for row in order if q[row] - q[best] < threshold - _ROUNDING)
+    close = tuple(row for row in order if q[row] - q[best] < threshold - ROUNDING)
     advantage = len(close) == 1
-    stability = bool(p[best] <= p.min() + _ROUNDING or r[best] <= r.min() + _ROUNDING)
+    stability = bool(p[best] <= p.min() + ROUNDING or r[best] <= r.min() + ROUNDING)
     compromise = order[:2] if advantage and not stability else close
     return Ranking(shares, p, r, q, order, compromise, threshold, advantage, stability)
 
 
-def _numbers(field: str, values: ArrayLike) -> NDArray[np.float64]:
-    try:
-        numbers = np.asarray(values, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(field, "must hold only numbers, in rows of equal length") from None
-    if not np.isfinite(numbers).all():
-        raise InputError(field, f"must hold only finite numbers, got {numbers[~np.isfinite(numbers)][0]}")
-    return numbers
+def vikor_best(
+    *, table: ArrayLike, mixes: ArrayLike, higher_is_better: Sequence[bool], v: float = 0.5
+) -> NDArray[np.intp]:
+    """The row that `vikor` ranks first, for each row of weights in `mixes`."""
+    distances = shortfalls(table, higher_is_better)
+    shares = _shares("mixes", mixes, criteria=distances.shape[1], dimensions=2).T.copy()
+    _check_v(v)
+    best = np.empty(shares.shape[1], dtype=np.intp)
+    step = max(_CELLS_AT_ONCE // len(distances), 1)
+    for start in range(0, len(best), step):
+        part = shares[:, start : start + step]
+        p = np.multiply.outer(distances[:, 0], part[0])  # Alternatives x mixes.
+        r = p.copy()
+        for column, share in zip(distances.T[1:], part[1:], strict=True):
+            term = np.multiply.outer(column, share)
+            p += term
+            np.maximum(r, term, out=r)
+        q = v * from_least(p) + (1 - v) * from_least(r)
+        best[start : start + step] = q.round(12).argmin(axis=0)
+    return best
 
 
-def _from_least(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Each column scaled to run from 0 to 1, or all 0 if it varies only by rounding."""
-    spread = np.ptp(values, axis=0)
-    varies = spread > _ROUNDING * np.abs(values).max(axis=0)
-    return (values - values.min(axis=0)) / np.where(varies, spread, np.inf)
+def _shares(field: str, weights: ArrayLike, *, criteria: int, dimensions: int) -> NDArray[np.float64]:
+    """Each row of weights, rescaled to sum to 1."""
+    shares = finite_numbers(field, weights)
+    if shares.ndim != dimensions or shares.shape[-1] != criteria:
+        raise InputError(field, f"needs one value for each of the {criteria} criteria")
+    largest = shares.max(axis=-1, keepdims=True)
+    if (unfit := (shares < 0) | (largest == 0)).any():
+        first = np.atleast_2d(shares)[np.atleast_2d(unfit).any(axis=1)][0]
+        raise InputError(field, f"must be 0 or more, and not all 0, got {first.tolist()}")
+    shares = shares / largest
+    return shares / shares.sum(axis=-1, keepdims=True)
+
+
+def _check_v(v: float) -> None:
+    if not 0 <= v <= 1:
+        raise InputError("v", f"must be from 0 to 1, got {v}")
