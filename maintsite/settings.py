@@ -9,6 +9,7 @@ import dj_database_url
 import platformdirs
 
 from maintsite import __version__
+from maintsite.mail import mail_settings
 from maintsite.secret import stored_secret_key
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -29,6 +30,13 @@ OUTSIDE_HOSTS = [host.strip() for host in _hosts if host.strip()]
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *OUTSIDE_HOSTS]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if _public.netloc else []
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+
+# Invitations can be sent by e-mail once a mail server is named.
+_mail = mail_settings(os.environ.get("MAINTSITE_EMAIL_URL", ""), os.environ.get("MAINTSITE_EMAIL_FROM", ""))
+EMAIL_HOST, EMAIL_PORT, DEFAULT_FROM_EMAIL = _mail.host, _mail.port, _mail.sender
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password
+EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.scheme == "smtp+starttls", _mail.scheme == "smtps"
+EMAIL_TIMEOUT = 10
 
 _database: dict[str, Any]
 if _database_url := os.environ.get("DATABASE_URL"):
@@ -69,6 +77,7 @@ INSTALLED_APPS = [
     "apps.accounts",
     "apps.runs",
     "apps.equipment",
+    "apps.experts",
     "apps.history",
     "apps.intervals",
     "apps.review",

@@ -3,6 +3,7 @@ from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSpli
 
 from apps.accounts.plant_api import PlantView
 from apps.equipment import api as equipment_api
+from apps.experts import api as experts_api
 from apps.history import api as history_api
 from apps.runs import api as runs_api
 from apps.web import views as web
@@ -11,6 +12,7 @@ from maintsite.demo.views import create_demo
 _api = [
     path("plant/", PlantView.as_view(), name="api-plant"),
     *equipment_api.router.urls,
+    *experts_api.router.urls,
     *history_api.router.urls,
     *runs_api.router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
@@ -21,11 +23,13 @@ _plant_pages = [
     path("", include("apps.review.urls")),
     path("", include("apps.intervals.urls")),
     path("", include("apps.history.urls")),
+    path("", include("apps.experts.urls")),
     path("", include("apps.equipment.urls")),
     path("", include("apps.runs.urls")),
 ]
 urlpatterns = [
     path("", include("apps.accounts.urls")),
+    path("", include("apps.experts.invited_urls")),
     path("demo/", create_demo, name="demo"),
     path("p/<slug:plant>/", include(_plant_pages)),
     path("api/v1/", include(_api)),

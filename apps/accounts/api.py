@@ -33,6 +33,10 @@ class _TokenScheme(OpenApiAuthenticationExtension):
         return {"type": "http", "scheme": "bearer"}
 
 
+def may_write(token: ApiToken) -> bool:
+    return token.member.has_role(Role.ENGINEER) and not token.read_only
+
+
 class MemberPermission(permissions.BasePermission):
     message = "This needs a token that may write, of an engineer or a higher role."
 
@@ -40,9 +44,7 @@ class MemberPermission(permissions.BasePermission):
         token = request.auth
         if not isinstance(token, ApiToken):
             return False
-        if request.method in permissions.SAFE_METHODS:
-            return True
-        return token.member.has_role(Role.ENGINEER) and not token.read_only
+        return request.method in permissions.SAFE_METHODS or may_write(token)
 
 
 class PlantAPI:

@@ -7,18 +7,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.equipment.vocabulary import unit_words
+from apps.experts.grades import GradeField
 from apps.history.analysis.basis import Basis
 from apps.history.analysis.life_fields import LifeForm
 from apps.intervals.inputs import MOST_EXPERTS, grade_field, needs_usage
 from apps.intervals.models import NAME_LENGTH
-from apps.intervals.vocabulary import CRITERIA, PAIRS, grade_words, pair_words
+from apps.intervals.vocabulary import CRITERIA, PAIRS, pair_names, pair_words
 from apps.web.typed import Typed, number_field
-
-_GRADES = (*range(9, 0, -1), *range(-2, -10, -1))
-
-
-class _GradeSelect(forms.Select):
-    template_name = "intervals/_select.html"
 
 
 class StudyForm(LifeForm):
@@ -68,10 +63,9 @@ class StudyForm(LifeForm):
         for name, label in CRITERIA.items():
             self.fields[f"weight_{name}"] = number_field(label)
         for index, pair in enumerate(PAIRS):
-            choices = [("", gettext("Not answered")), *((str(g), grade_words(pair, g)) for g in _GRADES)]
             for expert in range(MOST_EXPERTS):
-                self.fields[grade_field(expert, index)] = forms.ChoiceField(
-                    label=pair_words(pair), choices=choices, required=False, widget=_GradeSelect
+                self.fields[grade_field(expert, index)] = GradeField(
+                    names=pair_names(pair), label=pair_words(pair)
                 )
 
     def _name_the_clock(self, basis: Basis) -> None:

@@ -7,9 +7,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.equipment.vocabulary import Units, life_words
+from apps.experts.grades import grade_words
 from apps.intervals.answer import headline
 from apps.intervals.inputs import STOPPAGES, needs_usage
-from apps.intervals.vocabulary import CRITERIA, PAIRS, grade_words, pair_words
+from apps.intervals.vocabulary import CRITERIA, PAIRS, pair_names, pair_words
 from apps.runs.models import Run
 from apps.web.figures import UNKNOWN, figure, percent
 
@@ -162,7 +163,7 @@ class Report:
     def grades(self) -> dict[str, Any]:
         experts = self.run.input.get("experts") or []
         rows = [
-            [grade_words(pair, int(grade)) for pair, grade in zip(PAIRS, grades, strict=False)]
+            [grade_words(pair_names(pair), int(grade)) for pair, grade in zip(PAIRS, grades, strict=False)]
             for grades in experts[:_MOST_EXPERTS_SHOWN]
         ]
         pairs = [pair_words(pair) for pair in PAIRS[: len(rows[0])]] if rows else []

@@ -8,7 +8,7 @@ from typing import IO, Any
 
 from django.conf import settings
 from django.db.models import QuerySet
-from django_filters.rest_framework import DjangoFilterBackend
+from django_filters.rest_framework import DjangoFilterBackend, NumberFilter
 from rest_framework import exceptions, pagination, parsers, serializers
 from rest_framework.request import Request
 
@@ -83,6 +83,10 @@ class Pagination(pagination.PageNumberPagination):
         link = {"type": ["string", "null"], "format": "uri"}
         properties = {"count": {"type": "integer"}, "next": link, "previous": {**link}, "results": schema}
         return {"type": "object", "required": list(properties), "properties": properties}
+
+
+def id_filter(field: str) -> NumberFilter:
+    return NumberFilter(field, min_value=1, max_value=2**63 - 1, decimal_places=0)
 
 
 class FilterBackend(DjangoFilterBackend):

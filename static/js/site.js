@@ -6,6 +6,26 @@ document.addEventListener("click", (event) => {
   if (button && !window.confirm(button.dataset.confirm)) event.preventDefault();
 });
 
+// A button with data-copy puts that text on the clipboard, and shows its data-copied for a moment.
+document.addEventListener("click", async (event) => {
+  const button = event.target.closest("[data-copy]");
+  if (!button) return;
+  try {
+    await navigator.clipboard.writeText(button.dataset.copy);
+  } catch {
+    // Over plain HTTP, as on many plants' networks, browsers offer only the older way.
+    const box = Object.assign(document.createElement("textarea"), { value: button.dataset.copy });
+    button.after(box);
+    box.select();
+    if (!document.execCommand("copy")) return;
+    box.remove();
+    button.focus();
+  }
+  button.dataset.label ??= button.textContent;
+  button.textContent = button.dataset.copied;
+  setTimeout(() => (button.textContent = button.dataset.label), 2000);
+});
+
 // A checkbox with data-check-all="NAME" sets every checkbox of that name in its form.
 document.addEventListener("change", (event) => {
   const name = event.target.dataset.checkAll;

@@ -1,0 +1,1 @@
+"""Expert panels, and the invitation links by which people without an account answer."""

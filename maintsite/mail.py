@@ -1,0 +1,37 @@
+"""The mail server, from the environment."""
+
+from dataclasses import dataclass
+from urllib.parse import unquote, urlsplit
+
+from django.core.exceptions import ImproperlyConfigured
+
+_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
+
+
+@dataclass(frozen=True)
+class MailSettings:
+    scheme: str = ""
+    host: str = ""  # Blank: e-mail is not set up.
+    port: int = 0
+    user: str = ""
+    password: str = ""
+    sender: str = ""
+
+
+def mail_settings(url: str, sender: str) -> MailSettings:
+    if not url:
+        return MailSettings()
+    try:
+        parts = urlsplit(url)
+        host, port = parts.hostname, parts.port
+    except ValueError:
+        host = None
+    if not host or parts.scheme not in _PORTS:  # The message leaves the value out: it may hold a password.
+        raise ImproperlyConfigured(
+            "MAINTSITE_EMAIL_URL must be like smtp+starttls://user:password@host:587; "
+            f"the schemes are {', '.join(_PORTS)}."
+        )
+    if "@" not in sender:
+        raise ImproperlyConfigured("MAINTSITE_EMAIL_URL needs the sender's address in MAINTSITE_EMAIL_FROM.")
+    user, password = unquote(parts.username or ""), unquote(parts.password or "")
+    return MailSettings(parts.scheme, host, port or _PORTS[parts.scheme], user, password, sender)
