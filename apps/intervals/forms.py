@@ -1,19 +1,27 @@
 """The study form. It only holds text: `inputs.build_input` reads it, and the computation judges it."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django import forms
-from django.utils.translation import gettext
+from django.utils.translation import gettext, ngettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.equipment.vocabulary import unit_words
 from apps.experts.grades import GradeField
+from apps.experts.selectors import Verdict
 from apps.history.analysis.basis import Basis
 from apps.history.analysis.life_fields import LifeForm
 from apps.intervals.inputs import MOST_EXPERTS, grade_field, needs_usage
 from apps.intervals.models import NAME_LENGTH
 from apps.intervals.vocabulary import CRITERIA, PAIRS, pair_names, pair_words
 from apps.web.typed import Typed, number_field
+
+
+def _panel_words(verdict: Verdict) -> str:
+    count = len(verdict.answers)
+    words = ngettext("%(name)s (%(count)s answer)", "%(name)s (%(count)s answers)", count)
+    return words % {"name": verdict.panel.name, "count": count}
 
 
 class StudyForm(LifeForm):
@@ -29,7 +37,13 @@ class StudyForm(LifeForm):
     current_interval = number_field(_("Today's interval"), _("Optional. The result is compared with it."))
     priorities = forms.ChoiceField(
         label=_("What matters most?"),
-        choices=[("weights", _("Type the weights")), ("grades", _("Compare the criteria in pairs"))],
+        choices=[
+            ("weights", _("Type the weights")),
+            ("grades", _("Compare the criteria in pairs")),
+            ("panel", _("Take an expert panel's weights")),
+            ("entropy", _("Take them from the data, by entropy")),
+            ("critic", _("Take them from the data, by CRITIC")),
+        ],
         widget=forms.RadioSelect,
     )
     grid = forms.ChoiceField(
@@ -52,7 +66,15 @@ class StudyForm(LifeForm):
         _("From 0 to 1. At 1 the best weighted sum wins; at 0, the least regret. 0.5 is the usual balance."),
     )
 
-    def __init__(self, data: Any = None, *, initial: Typed, basis: Basis | None, currency: str) -> None:
+    def __init__(
+        self,
+        data: Any = None,
+        *,
+        initial: Typed,
+        basis: Basis | None,
+        currency: str,
+        panels: Mapping[int, Verdict],
+    ) -> None:
         self.source = initial["source"]
         fitted = basis if self.source == "fit" else None
         super().__init__(data, initial=dict(initial), fitted=fitted)
@@ -60,6 +82,11 @@ class StudyForm(LifeForm):
         self.fields["cost_preventive"].label = gettext("Cost of a planned replacement (%s)") % currency
         if fitted:
             self._name_the_clock(fitted)
+        self.fields["panel"] = forms.ChoiceField(
+            label=gettext("Panel"),
+            choices=[(pk, _panel_words(each)) for pk, each in panels.items()],
+            required=False,
+        )
         for name, label in CRITERIA.items():
             self.fields[f"weight_{name}"] = number_field(label)
         for index, pair in enumerate(PAIRS):

@@ -49,6 +49,10 @@ def typed_priorities(
     }
 
 
+def typed_panel(panel_id: int) -> dict[str, str]:
+    return {"priorities": "panel", "panel": str(panel_id)}
+
+
 def typed_defaults() -> dict[str, str]:
     """The options that a new form has chosen. It holds no figure but VIKOR's usual v."""
     v = KINDS["interval"].input_model.model_fields["vikor_v"].default
@@ -80,17 +84,25 @@ def typed_example() -> dict[str, str]:
     }
 
 
-def build_input(typed: Typed, *, unit: str, fitted: Mapping[str, Any] | None = None) -> dict[str, Any]:
+def build_input(
+    typed: Typed,
+    *,
+    unit: str,
+    fitted: Mapping[str, Any] | None = None,
+    panel: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
     """The checked input, or a ValidationError by field. `fitted` is a fit's `life` and `evidence`.
 
-    Fields of the options that were not chosen are not read.
+    `panel` is the frozen copy of the chosen panel. Fields of the options that were not chosen are not read.
     """
     reader = _Reader(typed)
-    return reader.check("interval", reader.read(unit, fitted))
+    return reader.check("interval", reader.read(unit, fitted, panel))
 
 
 class _Reader(Reader):
-    def read(self, unit: str, fitted: Mapping[str, Any] | None) -> dict[str, Any]:
+    def read(
+        self, unit: str, fitted: Mapping[str, Any] | None, panel: Mapping[str, Any] | None
+    ) -> dict[str, Any]:
         self.fields |= {("life",): "family", ("candidates",): "grid"}
         stoppages = self._stoppages(unit)
         return {
@@ -100,7 +112,7 @@ class _Reader(Reader):
             **stoppages,
             "current_interval": self.number("current_interval"),
             "candidates": self._candidates(),
-            **self._priorities(timed=len(stoppages) == len(STOPPAGES)),
+            **self._priorities(panel, timed=len(stoppages) == len(STOPPAGES)),
             "vikor_v": self.number("vikor_v", required=True),
             "unit": unit_words(unit) if unit else None,
         }
@@ -136,9 +148,18 @@ class _Reader(Reader):
                 return self.numbers("grid_list", "candidates")
         return None
 
-    def _priorities(self, *, timed: bool) -> dict[str, Any]:
-        if self.typed.get("priorities") == "grades":
-            return {"experts": self._experts(timed)}
+    def _priorities(self, panel: Mapping[str, Any] | None, *, timed: bool) -> dict[str, Any]:
+        match self.typed.get("priorities"):
+            case "grades":
+                return {"experts": self._experts(timed)}
+            case "panel" if panel:
+                return {key: panel[key] for key in ("experts", "expert_weights", "expert_names")}
+            case "panel":
+                self.fields["weights",] = "panel"
+                self.errors["panel"] = _("Choose a panel that has a finished answer.")
+                return {}
+            case "entropy" | "critic" as method:
+                return {"weights_from": method}
         self.fields["weights",], self.subjects["weights",] = "weight_reliability", _("The weights")
         names = list(CRITERIA)[: 3 if timed or self.typed.get("weight_downtime") else 2]
         return {

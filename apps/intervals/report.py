@@ -7,7 +7,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.equipment.vocabulary import Units, life_words
-from apps.experts.grades import grade_words
+from apps.experts.grades import grade_words, triangle_words
 from apps.intervals.answer import headline
 from apps.intervals.inputs import STOPPAGES, needs_usage
 from apps.intervals.vocabulary import CRITERIA, PAIRS, pair_names, pair_words
@@ -154,7 +154,7 @@ class Report:
         rows = [{"name": label, "weight": used.get(name)} for name, label in CRITERIA.items()]
         if ahp := self.result["ahp"]:
             for row, cells, fuzzy in zip(rows, ahp["matrix"], ahp["fuzzy_weights"], strict=False):
-                row |= {"matrix": [_triangle(cell) for cell in cells], "fuzzy": _triangle(fuzzy)}
+                row |= {"matrix": [triangle_words(cell) for cell in cells], "fuzzy": triangle_words(fuzzy)}
         return rows
 
     def compared(self) -> list[dict[str, Any]]:
@@ -167,7 +167,9 @@ class Report:
             for grades in experts[:_MOST_EXPERTS_SHOWN]
         ]
         pairs = [pair_words(pair) for pair in PAIRS[: len(rows[0])]] if rows else []
-        return {"pairs": pairs, "rows": rows, "count": len(experts)}
+        names = self.run.input.get("expert_names") or range(1, len(rows) + 1)
+        weights = self.run.input.get("expert_weights") or [1] * len(rows)
+        return {"pairs": pairs, "rows": list(zip(names, weights, rows, strict=False)), "count": len(experts)}
 
     def inputs(self) -> Iterator[tuple[str, str, str]]:
         """Each figure that went in: its name, its value and where it came from."""
@@ -237,7 +239,3 @@ class Report:
 
 def _ends(low: float, high: float) -> dict[str, str]:
     return {"low": figure(low, 9), "high": figure(high, 9)}
-
-
-def _triangle(values: list[float]) -> str:
-    return ", ".join(figure(value) for value in values)

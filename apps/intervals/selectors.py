@@ -1,9 +1,12 @@
 """What the plant knows about a component today, and whether a study still rests on it."""
 
+from collections.abc import Mapping
+
 from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Plant
+from apps.experts.selectors import Verdict
 from apps.history.analysis.basis import Basis, basis_of
 from apps.history.analysis.life_fields import UNKNOWN_UNIT
 from apps.intervals.inputs import STOPPAGES, typed_defaults
@@ -52,6 +55,16 @@ def changed_figures(study: Study, basis: Basis) -> dict[str, str]:
         for name, text in registry_of(basis, study.unit).items()
         if text != before[name] and as_number(text) != as_number(study.typed.get(name, ""))
     }
+
+
+def panel_under(study: Study, panels: Mapping[int, Verdict]) -> Verdict | None:
+    """Today's answers of the panel that the study took. None if it took none, or the panel has none now."""
+    return panels.get(study.run.origins.get("panel", {}).get("id"))
+
+
+def has_new_answers(study: Study, panels: Mapping[int, Verdict]) -> bool:
+    verdict = panel_under(study, panels)
+    return verdict is not None and not verdict.matches(study.run.origins["panel"])
 
 
 def changes_since(study: Study, basis: Basis | None) -> list[str]:

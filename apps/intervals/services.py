@@ -10,6 +10,8 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import Plant, User
 from apps.equipment.models import Component, PMTask
+from apps.experts.models import Panel
+from apps.experts.selectors import verdicts_for
 from apps.history.analysis.basis import Basis, basis_of
 from apps.history.analysis.life_fields import UNKNOWN_UNIT, typed_life
 from apps.intervals import inputs
@@ -28,15 +30,19 @@ def start_study(
     component: Component,
     weights: Sequence[float] | None = None,
     experts: Sequence[Sequence[int]] | None = None,
+    panel: Panel | None = None,
     family: str = "weibull",
     name: str = "",
 ) -> Study:
     """Study a component's fit with the registry's figures, on the default grid.
 
-    Give `weights` (reliability, cost, downtime) or `experts` (three grades each).
+    Give `weights` (reliability, cost, downtime), `experts` (three grades each) or a `panel`.
     """
     basis = basis_of(plant, component)
-    typed = typed_for(basis) | inputs.typed_priorities(weights=weights, experts=experts)
+    chosen = (
+        inputs.typed_panel(panel.pk) if panel else inputs.typed_priorities(weights=weights, experts=experts)
+    )
+    typed = typed_for(basis) | chosen
     typed |= {"source": "fit", "family": family, "name": name or typed["name"]}
     return submit_study(plant=plant, user=user, typed=typed, basis=basis)
 
@@ -47,19 +53,20 @@ def submit_study(*, plant: Plant, user: User | None, typed: Typed, basis: Basis 
     if basis and basis.component.plant_id != plant.pk:
         raise ValidationError(_("This component belongs to another plant."))
     study = Study(plant=plant, name=typed["name"][:NAME_LENGTH], component=basis.component if basis else None)
-    _run(study, user, typed, basis)
+    _run(study, user, typed, basis, chosen_panel(plant, typed))
     audit.record(plant=plant, user=user, action="started interval study", subject=study)
     return study
 
 
 @transaction.atomic
 def run_again(study: Study, *, user: User | None) -> None:
-    """Give the study a new run, on today's fit and the registry's changed figures. The old run stays."""
+    """Give the study a new run, on today's fit, panel and changed registry figures. The old run stays."""
     basis = basis_under(study)
     if study.typed["source"] == "fit" and not (basis and basis.lives and basis.unit == study.unit):
         raise ValidationError(_("The component no longer has a fit on this study's clock."))
     before = {"run": study.run_id}
-    _run(study, user, typed_today(study, basis), basis)
+    panel = chosen_panel(study.plant, study.typed) or study.run.origins.get("panel")  # It may be deleted.
+    _run(study, user, typed_today(study, basis), basis, panel)
     audit.record(
         plant=study.plant,
         user=user,
@@ -98,7 +105,13 @@ def currency_of(plant: Plant, typed: Typed) -> str:
     return inputs.EXAMPLE_CURRENCY if typed["source"] == "example" else plant.currency
 
 
-def read_input(typed: Typed, basis: Basis | None) -> tuple[dict[str, Any], str]:
+def chosen_panel(plant: Plant, typed: Typed) -> dict[str, Any] | None:
+    """A frozen copy of its answers today."""
+    panels = verdicts_for(plant, "interval") if typed.get("priorities") == "panel" else {}
+    return next((each.frozen() for pk, each in panels.items() if str(pk) == typed.get("panel")), None)
+
+
+def read_input(typed: Typed, basis: Basis | None, panel: dict[str, Any] | None) -> tuple[dict[str, Any], str]:
     """The computation's checked input, and the clock of its ages."""
     fitted, unit = None, typed.get("unit", "").replace(UNKNOWN_UNIT, "")
     if typed["source"] == "fit":
@@ -106,13 +119,15 @@ def read_input(typed: Typed, basis: Basis | None) -> tuple[dict[str, Any], str]:
         if basis is None or fitted is None:
             raise ValidationError({"family": _("The component has no such fit.")})
         unit = basis.unit
-    return inputs.build_input(typed, unit=unit, fitted=fitted), unit
+    return inputs.build_input(typed, unit=unit, fitted=fitted, panel=panel), unit
 
 
-def _run(study: Study, user: User | None, typed: Typed, basis: Basis | None) -> None:
-    data, study.unit = read_input(typed, basis)
+def _run(
+    study: Study, user: User | None, typed: Typed, basis: Basis | None, panel: dict[str, Any] | None
+) -> None:
+    data, study.unit = read_input(typed, basis, panel)
     study.currency, study.typed = currency_of(study.plant, typed), dict(typed)
-    origins = _origins(study, data, basis)
+    origins = _origins(study, data, basis) | ({"panel": panel} if panel else {})
     study.run = start_run(
         plant=study.plant, user=user, kind="interval", input=data, title=study.name, origins=origins
     )

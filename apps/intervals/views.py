@@ -10,14 +10,17 @@ from django.views.decorators.http import require_POST
 from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant, Role
 from apps.equipment.models import Component
+from apps.experts.selectors import Verdict, verdicts_for
 from apps.history.analysis.basis import Bases, Basis, basis_of
 from apps.history.analysis.refresh import analysis_status
+from apps.history.analysis.selectors import current_assessments
 from apps.intervals import inputs, selectors, services
 from apps.intervals.answer import headline
 from apps.intervals.charts import charts_of
 from apps.intervals.forms import StudyForm
 from apps.intervals.models import Study
 from apps.intervals.report import Report
+from apps.intervals.sensitivity import sensitivity_of
 from apps.runs.models import Run
 from apps.web.downloads import table_download
 from apps.web.lists import paginate
@@ -35,7 +38,7 @@ def _study(plant: Plant, pk: int) -> Study:
 def study_list(request: PlantRequest, plant: Plant) -> HttpResponse:
     page = paginate(request, selectors.studies_with_answers(plant))
     bases = Bases(plant, [study.component for study in page if study.component])
-    rows = []
+    panels, rows = verdicts_for(plant, "interval"), []
     for study in page:
         answer = {key: getattr(study, f"answer_{key}") for key in selectors.ANSWER_KEYS}
         basis = bases.of(study.component, study.unit) if study.component else None
@@ -43,11 +46,20 @@ def study_list(request: PlantRequest, plant: Plant) -> HttpResponse:
             {
                 "study": study,
                 "answer": headline(study.run, answer) if study.run.state == Run.State.DONE else "",
-                "out_of_date": bool(selectors.changes_since(study, basis)),
+                "out_of_date": selectors.changes_since(study, basis)
+                or selectors.has_new_answers(study, panels),
             }
         )
     context = {"page": page, "rows": rows, "waiting": any(study.run.is_active for study in page)}
+    if verdict := _asked_panel(request, panels):
+        analysed = Component.objects.filter(pk__in=current_assessments(plant).values("component"))
+        components = analysed.select_related("asset_class").order_by("asset_class__key", "key")
+        context |= {"panel": verdict.panel, "components": components}
     return render(request, "intervals/list.html", context)
+
+
+def _asked_panel(request: PlantRequest, panels: dict[int, Verdict]) -> Verdict | None:
+    return next((each for pk, each in panels.items() if str(pk) == request.GET.get("panel")), None)
 
 
 @plant_view(read=Role.ENGINEER)
@@ -78,15 +90,20 @@ def _form(
     basis: Basis | None = None,
     earlier: Study | None = None,
 ) -> HttpResponse:
-    data = request.POST if request.method == "POST" else None
-    form = StudyForm(data, initial=initial, basis=basis, currency=services.currency_of(plant, initial))
+    data, panels = request.POST if request.method == "POST" else None, verdicts_for(plant, "interval")
+    if verdict := _asked_panel(request, panels):
+        initial = {**initial, **inputs.typed_panel(verdict.panel.pk)}
+    form = StudyForm(
+        data, initial=initial, basis=basis, currency=services.currency_of(plant, initial), panels=panels
+    )
     if form.is_bound:
         try:
             if form.is_valid():
                 return redirect(
                     services.submit_study(plant=plant, user=request.user, typed=form.typed(), basis=basis)
                 )
-            services.read_input(form.typed(), basis)  # So that all errors show at once.
+            # So that all errors show at once.
+            services.read_input(form.typed(), basis, services.chosen_panel(plant, form.typed()))
         except ValidationError as error:
             add_errors(form, error)
     context: dict[str, Any] = {"form": form, "basis": basis, "earlier": earlier}
@@ -100,6 +117,12 @@ def detail(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     study = _study(plant, pk)
     basis = selectors.basis_under(study)
     context: dict[str, Any] = {"study": study, "basis": basis}
+    if "panel" in study.run.origins:
+        panels = verdicts_for(plant, "interval")
+        context |= {
+            "verdict": selectors.panel_under(study, panels),
+            "new_answers": selectors.has_new_answers(study, panels),
+        }
     if basis:
         context |= {
             "changes": selectors.changes_since(study, basis),
@@ -123,6 +146,7 @@ def _result(request: PlantRequest, run: Run, context: dict[str, Any]) -> HttpRes
         context |= {
             "report": report,
             "charts": charts_of(report),
+            "sensitivity": sensitivity_of(report),
             "page": page,
             "candidates": [report.candidate(row) for row in page],
         }

@@ -19,6 +19,7 @@ from apps.runs.execution import work_here
 from apps.runs.jobs import JobContext, JobError
 from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
+from maintsite.demo.panels import add_panels
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
 
@@ -86,10 +87,11 @@ def fill(context: JobContext) -> dict[str, Any]:
         raise JobError(_("The simulated orders were not analysed, so the demo has no studies."))
     parts = {component.name: component for component in Component.objects.filter(plant=plant)}
     with context.publish() as result:
+        panel = add_panels(plant, user)
         studies = [
             submit_study(plant=plant, user=user, typed=typed_example()),
             start_study(plant=plant, user=user, component=parts["Shaft seal"], weights=[0.5, 0.3, 0.2]),
-            start_study(plant=plant, user=user, component=parts["Bearing"], experts=[[-2, 2, 3], [1, 2, 2]]),
+            start_study(plant=plant, user=user, component=parts["Bearing"], panel=panel),
         ]
         result["studies"] = [study.pk for study in studies]
     return result

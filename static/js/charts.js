@@ -58,7 +58,9 @@
     const option = JSON.parse(canvas.previousElementSibling.textContent);
     for (const axis of [option.xAxis ?? []].flat()) prepareAxis(axis, false);
     for (const axis of [option.yAxis ?? []].flat()) prepareAxis(axis, true);
-    const chart = echarts.init(canvas, null, { renderer: "svg" });
+    // SVG prints sharply, but thousands of cells would make the page slow.
+    const hasHeatmap = [option.series].flat().some((series) => series?.type === "heatmap" && series.data.length > 1000);
+    const chart = echarts.init(canvas, null, { renderer: hasHeatmap ? "canvas" : "svg" });
     chart.setOption({
       color: COLOURS,
       animation: false,
