@@ -21,6 +21,8 @@ def form(request: HttpRequest, expert: Expert) -> HttpResponse:
     numbers = [str(number) for number in range(1, len(answer.grades) + 1)]
     wanted = request.GET.get("pair")
     try:
+        if "edition" in request.POST:  # Before the pair is looked up: it may be gone with the old criteria.
+            services.check_edition(expert.panel, request.POST["edition"])
         if wanted in numbers and (expert.panel.is_open or request.method == "POST"):
             return _comparison(request, answer, numbers.index(wanted))
         if request.POST.get("action") == "keep" and answer.counted:

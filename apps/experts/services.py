@@ -158,15 +158,15 @@ def record_grades(
     panel = _lock_expert(expert)
     if not panel.is_open:
         raise StateError(_("This panel is closed, so the answer is not stored."))
-    if edition not in (None, panel.edition):
-        raise StateError(_("The questions have just been changed, so that answer is not stored."))
+    if edition is not None:
+        check_edition(panel, edition)
     pairs, before = len(panel.pairs), answer_of(expert)
     for pair, given in grades.items():
         grade = 1 if given == -1 else given
         if pair not in range(pairs) or grade not in (None, *GRADES):
             message = _("A grade is a whole number from 1 to 9 or from -1 to -9, for one of %(pairs)s pairs.")
             raise ValidationError({"grades": message % {"pairs": pairs}})
-        place = {"plant": panel.plant, "expert": expert, "round": panel.round, "pair": pair}
+        place: dict[str, Any] = {"plant": panel.plant, "expert": expert, "round": panel.round, "pair": pair}
         if grade is None:
             Judgement.objects.filter(**place).delete()
         elif grade != before.grades[pair]:
@@ -175,6 +175,11 @@ def record_grades(
     if after.grades != before.grades and (user or after.is_finished):
         action = "typed in answers" if user else "answered by link"
         _record(expert, user, action, before={"grades": before.grades}, after={"grades": after.grades})
+
+
+def check_edition(panel: Panel, edition: int | str) -> None:
+    if str(edition) != str(panel.edition):
+        raise StateError(_("The questions have just been changed, so that answer is not stored."))
 
 
 def _lock(panel: Panel) -> None:

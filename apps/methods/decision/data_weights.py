@@ -30,7 +30,7 @@ def entropy_weights(*, table: ArrayLike) -> NDArray[np.float64] | None:
     scaled = values[:, varies] / values[:, varies].max(axis=0)
     ratios = scaled / scaled.mean(axis=0)
     terms = ratios * np.log(np.where(ratios > 0, ratios, 1)) - (ratios - 1)
-    divergence = np.zeros(len(varies))
+    divergence = np.zeros(values.shape[1])
     divergence[varies] = np.maximum(terms, 0).sum(axis=0)
     return divergence / divergence.sum() if divergence.any() else None
 
@@ -49,6 +49,6 @@ def critic_weights(*, table: ArrayLike, higher_is_better: Sequence[bool]) -> NDA
     conflict = np.maximum(1 - np.corrcoef(varying, rowvar=False), 0).sum(axis=0)
     if conflict.max() < _NO_CONFLICT:
         return None
-    information = np.zeros(len(varies))
+    information = np.zeros(distances.shape[1])
     information[varies] = varying.std(axis=0) * conflict
     return information / information.sum()

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 
 from apps.methods import InputError
 from apps.methods.decision import fuzzy_ahp, merge_grades
+from apps.methods.decision.ahp import random_index
 from tests.methods.samples import quick
 from tests.reference import reference
 from tests.support import hard_case
@@ -63,3 +64,32 @@ def test_bad_grades_are_refused(experts):
 def test_a_broken_triangle_is_refused(judgement):
     with pytest.raises(InputError, match="0 < low <= middle <= high"):
         fuzzy_ahp(judgements=[judgement])
+
+
+def test_classic_ahp_gives_the_published_eigenvector():
+    data, answer = hard_case("ahp-five-criteria")
+    cells = [cell for row in data["upper_triangle_by_row"] for cell in row]
+    grades = [-int(cell[2:]) if isinstance(cell, str) else cell for cell in cells]
+    result = fuzzy_ahp(judgements=merge_grades(experts=[grades]))
+    assert result.eigenvector_weights == pytest.approx(answer["weights"], rel=1e-6)
+
+
+@pytest.mark.parametrize("size", [3, 5, 10, 11, 12, 13, 14, 15])
+def test_the_random_index_is_that_of_simulated_random_matrices(size):
+    grades = np.random.default_rng(size).choice(
+        [*range(-9, -1), *range(1, 10)], (3000, size * (size - 1) // 2)
+    )
+    logs = np.zeros((len(grades), size, size))
+    logs[:, *np.triu_indices(size, 1)] = np.sign(grades) * np.log(np.abs(grades))
+    largest = np.linalg.eigvals(np.exp(logs - logs.transpose(0, 2, 1))).real.max(axis=1)
+    assert random_index(size) == pytest.approx(
+        (largest.mean() - size) / (size - 1), abs=0.012 if size > 5 else 0.03
+    )
+
+
+def test_an_expert_of_double_weight_counts_as_two():
+    first, second = [3, -5, 1], [9, 2, -2]
+    weighted = merge_grades(experts=[first, second], expert_weights=[1, 0.5])
+    np.testing.assert_allclose(weighted, merge_grades(experts=[first, first, second]))
+    with pytest.raises(InputError, match="expert_weights"):
+        merge_grades(experts=[first, second], expert_weights=[1, 0])
