@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -65,12 +66,15 @@ def vikor_best(
     _check_v(v)
     best = np.empty(shares.shape[1], dtype=np.intp)
     step = max(_CELLS_AT_ONCE // len(distances), 1)
+    # NumPy is quick only along the axis that is adjacent in memory, so that must be the longer one.
+    layout: Literal["F", "C"] = "F" if len(distances) > step else "C"
+    columns = distances.T.copy()[:, :, None]
     for start in range(0, len(best), step):
         part = shares[:, start : start + step]
-        p = np.multiply.outer(distances[:, 0], part[0])  # Alternatives x mixes.
-        r = p.copy()
-        for column, share in zip(distances.T[1:], part[1:], strict=True):
-            term = np.multiply.outer(column, share)
+        p = np.multiply(columns[0], part[0], order=layout)  # Alternatives x mixes.
+        r = p.copy(layout)
+        for column, share in zip(columns[1:], part[1:], strict=True):
+            term = np.multiply(column, share, order=layout)
             p += term
             np.maximum(r, term, out=r)
         q = v * from_least(p) + (1 - v) * from_least(r)

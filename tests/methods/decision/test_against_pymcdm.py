@@ -77,3 +77,10 @@ def test_a_table_that_says_nothing_gives_no_weights():
         entropy_weights(table=[[1], [-1]])
     with pytest.raises(InputError, match=r"mixes.*\[0.0, 0.0\]"):
         vikor_best(table=[[1, 2]], mixes=[[1, 1], [0, 0]], higher_is_better=[True, True])
+
+
+def test_a_long_table_is_ranked_as_one_mix_at_a_time_ranks_it():
+    random, higher = np.random.default_rng(0), [True, False, False]
+    table, mixes = random.dirichlet(np.ones(3), 3000), random.random((25, 3))
+    one_by_one = [vikor(table=table, weights=mix, higher_is_better=higher).best for mix in mixes]
+    assert vikor_best(table=table, mixes=mixes, higher_is_better=higher).tolist() == one_by_one
