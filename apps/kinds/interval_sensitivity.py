@@ -126,5 +126,5 @@ def _summary(given: IntervalInput, experts: list[dict[str, Any]], nearby: list[f
     text = f"Every expert's own weights give {span([expert['alone']['best'] for expert in experts])}"
     outside = sum(not expert["alone"]["in_compromise_set"] for expert in experts)
     if not outside:
-        return f"{text}, within the compromise set, so their differences do not change the advice."
+        return f"{text}, within the compromise set."
     return f"{text}; for {outside:,} of the {len(experts):,} that lies outside the compromise set."

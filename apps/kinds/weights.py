@@ -158,17 +158,20 @@ def _summary(result: dict[str, Any]) -> str:
     if len(leaders) == len(result["criteria"]):
         text = f"All criteria weigh the same, {share} each"
     elif others:
-        text = f"Most weight goes to {', '.join(others)} and {last}, {share} each"
+        text = f"Most weight, {share} each, goes to {', '.join(others)} and {last}"
     else:
         text = f"Most weight, {share}, goes to {last}"
     count = len(result["experts"])
-    agreeing = sum(leaders <= _leaders(expert["weights"]) for expert in result["experts"])
+    agreeing = sum(leaders == _leaders(expert["weights"]) for expert in result["experts"])
     if count == 1:
         return f"{text}, by one expert's answers."
     if agreeing == count:
         return f"{text}; {'both' if count == 2 else f'all {count:,}'} experts agree on what comes first."
-    verb = "agrees" if agreeing == 1 else "agree"
-    return f"{text}; {agreeing or 'none'} of the {count:,} experts {verb} on what comes first."
+    # A word follows the name: after one in a right-to-left script, a figure would be shown before it.
+    some = f"{f'{agreeing:,}' if agreeing else 'none'} of the {count:,} experts"
+    if others:
+        return f"{text}; that tie comes from merging, and holds for {some}."
+    return f"{text}; it comes first for {some}."
 
 
 def _warnings(result: dict[str, Any]) -> Iterator[str]:

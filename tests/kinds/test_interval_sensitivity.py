@@ -38,7 +38,7 @@ def test_every_trial_is_what_a_study_of_its_own_gives(base):
 
 def test_the_summary_says_whether_the_disagreement_matters():
     agreed = study(experts=INTERVAL.example()["experts"])["sensitivity"]["summary"]
-    assert agreed.startswith("Every expert's own weights give 60 to 65 days, within the compromise set")
+    assert agreed == "Every expert's own weights give 60 to 65 days, within the compromise set."
     split = study(experts=EXPERTS, expert_weights=SHARES, candidates={"start": 10, "stop": 120, "step": 1})
     assert "of the 3 that lies outside the compromise set" in split["sensitivity"]["summary"]
     typed = study(weights=[1, 1, 1])["sensitivity"]

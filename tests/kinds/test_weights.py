@@ -19,8 +19,14 @@ def test_the_papers_four_experts():
     ("experts", "summary"),
     [
         ([[1, 1, 1]], "All criteria weigh the same, 33% each, by one expert's answers."),
-        ([[9, 9, 1], [-9, 1, 9]], "Most weight goes to a and b, 43% each; none of the 2 experts agree on"),
-        ([[9, 9, 1], [-2, 1, 2]], "goes to a; 1 of the 2 experts agrees on"),
+        (
+            [[9, 9, 1], [-9, 1, 9]],
+            "43% each, goes to a and b; that tie comes from merging, and holds for none",
+        ),
+        ([[9, 9, 1], [-2, 1, 2]], "goes to a; it comes first for 1 of the 2 experts."),
+        ([[3, 3, 1], [1, 1, 1]], "goes to a; it comes first for 1 of the 2 experts."),
+        ([[9, 9, 1], [-2, 1, 2], [-2, 1, 2]], "goes to a; it comes first for 1 of the 3 experts."),
+        ([[1, 3, 3], [1, 5, 5]], "a and b; both experts agree on what comes first."),
     ],
 )
 def test_the_summary_claims_no_agreement_that_is_not_there(experts, summary):
