@@ -26,9 +26,12 @@ def mail_settings(url: str, sender: str) -> MailSettings:
         host, port = parts.hostname, parts.port
     except ValueError:
         host = None
-    if not host or parts.scheme not in _PORTS:  # The message leaves the value out: it may hold a password.
+    # More after the host is a password cut at one of its signs, or an unread option such as ?tls=1.
+    if not host or parts.scheme not in _PORTS or parts.path.strip("/") or parts.query or parts.fragment:
+        # The message leaves the value out: it may hold a password.
         raise ImproperlyConfigured(
-            "MAINTSITE_EMAIL_URL must be like smtp+starttls://user:password@host:587; "
+            "MAINTSITE_EMAIL_URL must be like smtp+starttls://user:password@host:587, with special "
+            "characters percent-encoded and nothing after the port; "
             f"the schemes are {', '.join(_PORTS)}."
         )
     if "@" not in sender:

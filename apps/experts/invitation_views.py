@@ -1,7 +1,5 @@
 """The engineer's page for an invitation, whatever it invites to."""
 
-from urllib.parse import urlsplit
-
 import segno
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -40,7 +38,7 @@ def detail(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         "form": form,
         "link": link,
         "code": segno.make_qr(link).svg_data_uri(light="#fff", scale=6),
-        "is_local": urlsplit(link).hostname in ("127.0.0.1", "localhost", "::1"),
+        "is_local": invitations.links_are_local(request),
         "can_send": invitations.can_send(),
     }
     return render(request, "experts/invitation.html", context)

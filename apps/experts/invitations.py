@@ -6,6 +6,7 @@ from collections.abc import Callable
 from datetime import timedelta
 from functools import wraps
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -35,6 +36,10 @@ _EMAIL_LENGTH = 254
 logger = logging.getLogger(__name__)
 
 
+class MailServerError(ValidationError):
+    """The fault is not one address's, so the next message would fail too."""
+
+
 def create_invitation(
     *, plant: Plant, purpose: str, name: str, email: str = "", days: int = USUAL_DAYS
 ) -> Invitation:
@@ -48,8 +53,10 @@ def create_invitation(
 
 def change_person(invitation: Invitation, *, name: str, email: str) -> None:
     refuse(_person_errors(name, email))
+    if email != invitation.email:
+        invitation.sent_at = None
     invitation.name, invitation.email = tidy(name), email
-    invitation.save(update_fields=["name", "email"])
+    invitation.save(update_fields=["name", "email", "sent_at"])
 
 
 @transaction.atomic
@@ -76,6 +83,12 @@ def link_of(invitation: Invitation, request: HttpRequest) -> str:
     return settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
 
 
+def links_are_local(request: HttpRequest) -> bool:
+    """Whether the links that `link_of` gives open only on the server's own computer."""
+    address = settings.PUBLIC_URL or request.build_absolute_uri("/")
+    return urlsplit(address).hostname in ("127.0.0.1", "localhost", "::1")
+
+
 def can_send() -> bool:
     return bool(settings.EMAIL_HOST)
 
@@ -95,8 +108,11 @@ def send(invitation: Invitation, *, user: User, link: str) -> None:
         send_mail(subject, text, None, [invitation.email])
     except (smtplib.SMTPException, OSError, ValueError) as error:
         logger.warning("An invitation was not sent: %r", error)
+        if isinstance(error, smtplib.SMTPRecipientsRefused):
+            message = _("The mail server refused the address %(email)s. The server's log says why.")
+            raise ValidationError(message % {"email": invitation.email}) from error
         message = _("The mail server did not take the message to %(email)s. The server's log says why.")
-        raise ValidationError(message % {"email": invitation.email}) from error
+        raise MailServerError(message % {"email": invitation.email}) from error
     invitation.sent_at = timezone.now()
     invitation.save(update_fields=["sent_at"])
     audit.record(plant=invitation.plant, user=user, action="sent invitation", subject=invitation)

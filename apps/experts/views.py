@@ -101,6 +101,7 @@ def detail(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         "unfinished": [str(a.expert) for a in answers if a.answered and not a.is_finished],
         "carried_over": [str(a.expert) for a in answers if a.counts and not a.is_finished],
         "preset": selectors.preset_of(panel),
+        "is_local": invitations.links_are_local(request),
         "can_send": invitations.can_send() and bool(_to_remind(panel)),
     }
     if verdict:
@@ -127,11 +128,14 @@ def send_links(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     for invitation in _to_remind(panel):
         try:
             invitations.send(invitation, user=request.user, link=invitations.link_of(invitation, request))
-        except ValidationError as error:
+        except invitations.MailServerError as error:
             # A server that is down would make the page wait once for each of the others.
             messages.error(request, _("%(reason)s Sending stopped there.") % {"reason": error.messages[0]})
             break
-        messages.success(request, _("Sent to %(email)s.") % {"email": invitation.email})
+        except ValidationError as error:
+            messages.error(request, error.messages[0])
+        else:
+            messages.success(request, _("Sent to %(email)s.") % {"email": invitation.email})
     return redirect(panel)
 
 

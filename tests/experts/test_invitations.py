@@ -1,3 +1,4 @@
+import smtplib
 import socket
 
 import pytest
@@ -5,7 +6,7 @@ import segno
 from django.core.exceptions import ImproperlyConfigured
 from django.utils import timezone
 
-from apps.experts import services
+from apps.experts import invitations, services
 from apps.experts.models import Invitation
 from maintsite.mail import MailSettings, mail_settings
 from tests.experts.support import counted, link, page
@@ -72,7 +73,44 @@ def test_the_mail_server_is_read_from_its_address():
         ("mail.example", "a@b"),
         ("smtp://u:secret@h:x", "a@b"),
         ("smtps://mail.example", ""),
+        ("smtp://u:secret@mail.example:587/?tls=True", "a@b"),
+        ("smtps://u:12#secret@mail.example", "a@b"),
+        ("smtps://u:12/secret@mail.example", "a@b"),
     ):
         with pytest.raises(ImproperlyConfigured, match="MAINTSITE_EMAIL_") as refused:
             mail_settings(url, sender)
         assert "secret" not in str(refused.value)
+
+
+@pytest.mark.parametrize(
+    ("fault", "tried"), [(smtplib.SMTPRecipientsRefused({}), 2), (smtplib.SMTPServerDisconnected(), 1)]
+)
+def test_a_refused_address_does_not_hold_up_the_others_and_a_dead_server_does(
+    session, monkeypatch, mail, engineer, panel, fault, tried
+):
+    services.invite_expert(panel, user=engineer, name="Buyer", email="buyer@plant.example")
+    addresses = []
+
+    def send_mail(subject, text, sender, to):
+        addresses.extend(to)
+        if to == ["fitter@plant.example"]:
+            raise fault
+
+    monkeypatch.setattr(invitations, "send_mail", send_mail)
+    text = session.post(page("send", panel), follow=True).text
+    assert addresses == ["fitter@plant.example", "buyer@plant.example"][:tried]
+    assert "fitter@plant.example. The server" in text
+    assert Invitation.objects.exclude(sent_at=None).count() == tried - 1
+
+
+def test_a_corrected_address_does_not_count_as_mailed(session, mail, panel, fitter):
+    session.post(page("send", panel))
+    for email, is_mailed in (("fitter@plant.example", True), ("fitters@plant.example", False)):
+        change = {"action": "change", "name": "Fitter", "email": email, "weight": 2}
+        assert ("e-mailed" in session.post(page("expert", fitter), change, follow=True).text) is is_mailed
+
+
+def test_the_page_that_hands_links_out_says_when_they_are_local(session, settings, panel):
+    assert "work only on this computer" in session.get(page("panel", panel), SERVER_NAME="localhost").text
+    settings.PUBLIC_URL = "https://plant.example"
+    assert "only on this computer" not in session.get(page("panel", panel), SERVER_NAME="localhost").text
