@@ -6,6 +6,7 @@ from django.db.models import F, QuerySet
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Plant
+from apps.experts.models import Panel
 from apps.experts.selectors import Verdict
 from apps.history.analysis.basis import Basis, basis_of
 from apps.history.analysis.life_fields import UNKNOWN_UNIT
@@ -64,7 +65,13 @@ def panel_under(study: Study, panels: Mapping[int, Verdict]) -> Verdict | None:
 
 def has_new_answers(study: Study, panels: Mapping[int, Verdict]) -> bool:
     verdict = panel_under(study, panels)
-    return verdict is not None and not verdict.matches(study.run.origins["panel"])
+    return not verdict.matches(study.run.origins["panel"]) if verdict else panel_exists(study)
+
+
+def panel_exists(study: Study) -> bool:
+    """Whether the study took a panel that has not been deleted since."""
+    taken = study.run.origins.get("panel")
+    return bool(taken) and Panel.objects.filter(plant=study.plant_id, pk=taken["id"]).exists()
 
 
 def changes_since(study: Study, basis: Basis | None) -> list[str]:

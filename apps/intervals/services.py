@@ -16,7 +16,7 @@ from apps.history.analysis.basis import Basis, basis_of
 from apps.history.analysis.life_fields import UNKNOWN_UNIT, typed_life
 from apps.intervals import inputs
 from apps.intervals.models import NAME_LENGTH, Study
-from apps.intervals.selectors import COSTS, basis_under, changed_figures, registry_of, typed_for
+from apps.intervals.selectors import COSTS, basis_under, changed_figures, panel_exists, registry_of, typed_for
 from apps.runs.services import start_run
 from apps.web.typed import Typed, as_number
 
@@ -65,7 +65,7 @@ def run_again(study: Study, *, user: User | None) -> None:
     if study.typed["source"] == "fit" and not (basis and basis.lives and basis.unit == study.unit):
         raise ValidationError(_("The component no longer has a fit on this study's clock."))
     before = {"run": study.run_id}
-    panel = chosen_panel(study.plant, study.typed) or study.run.origins.get("panel")  # It may be deleted.
+    panel = chosen_panel(study.plant, study.typed) if panel_exists(study) else study.run.origins.get("panel")
     _run(study, user, typed_today(study, basis), basis, panel)
     audit.record(
         plant=study.plant,

@@ -86,3 +86,22 @@ def test_a_run_stored_without_a_sensitivity_still_opens(pages):
     page = pages.get("study", study.pk)
     assert "Replace at 60 days" in decision_of(page)
     assert "A new run does" in page.text
+
+
+def test_answers_that_no_longer_count_mark_the_study_and_are_not_run_again(pages, plant, engineer):
+    panel = make_panel(plant, engineer, {"Planner": [6, 7, 1]})
+    study, _page = pages.run({}, source="example", panel=panel.pk)
+    services.change_expert(panel.experts.get(), user=engineer, weight=0)
+    page = pages.get("study", study.pk)
+    assert "Out of date" in page.text
+    assert "No answer of that panel counts" in page.text
+    assert "Out of date" in pages.get("list").text
+    assert pages.client.post(pages.url("again", study.pk)).url == pages.url("change", study.pk)
+    assert pages.get("change", study.pk).status_code == 200
+    assert Run.objects.filter(kind="interval").count() == 1
+
+
+def test_one_comparison_is_not_said_to_fit_together(pages):
+    _study, page = pages.run(TYPED | {"priorities": "grades", "grade_0_0": "3"})
+    assert "One comparison cannot contradict itself" in page.text
+    assert "fit together" not in page.text
