@@ -129,3 +129,14 @@ def test_users_text_stays_text(client, session, plant, engineer):
     pages += [session.get(page(name, panel)) for name in ("panel", "paper", "copy")]
     pages.append(session.get(page("invitation", expert.invitation)))
     assert all("&lt;b&gt;{a}%s" in each.text and "<b>" not in each.text for each in pages)
+
+
+def test_the_last_page_names_the_links_last_day_and_the_round_that_stands(client, engineer, panel, planner):
+    Invitation.objects.update(expires_at="2999-03-04T12:00Z")
+    assert "You can change them until 4 Mar 2999" in client.get(link(planner)).text
+    services.close_panel(panel, user=engineer)
+    assert "of round 1 stand" not in client.get(link(planner)).text
+    services.open_next_round(panel, user=engineer)
+    answer(client, planner, 1, 2)
+    services.close_panel(panel, user=engineer)
+    assert "Your answers of round 1 stand" in client.get(link(planner)).text
