@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 from apps.experts.grades import grade_words, triangle_words
@@ -13,6 +14,7 @@ from apps.methods.decision.ahp import CONSISTENT_BELOW
 from apps.web.figures import percent
 
 _SYMBOLS = ("circle", "rect", "triangle", "diamond", "arrow")
+_LABEL_LENGTH = 45  # About as much as wraps beside one bar.
 
 
 def own_result(answer: Answer) -> dict[str, Any] | None:
@@ -75,11 +77,12 @@ def weights_chart(result: Mapping[str, Any]) -> dict[str, Any]:
         }
         for number, expert in enumerate(result["experts"])
     ]
-    labels = {"width": 90, "overflow": "truncate", "interval": 0}
+    labels = {"width": 110, "overflow": "break", "lineHeight": 14, "interval": 0}
+    names = [Truncator(name).chars(_LABEL_LENGTH) for name in result["criteria"]]
     return {
         "legend": {"itemWidth": 14},
         "xAxis": {"type": "value", "name": _("Weight (%)"), "min": 0},
-        "yAxis": {"type": "category", "data": result["criteria"], "inverse": True, "axisLabel": labels},
+        "yAxis": {"type": "category", "data": names, "inverse": True, "axisLabel": labels},
         "series": [bars | {"barWidth": 36}, *marks],
     }
 

@@ -76,7 +76,10 @@ def test_an_experts_weight_moves_the_result_and_zero_leaves_them_out(session, pl
     panel = make_panel(plant, engineer, {"A": [9], "B": [-9]}, [{"name": "X"}, {"name": "Y"}])
     expert = panel.experts.latest("pk")
     assert "All criteria weigh the same" in decision_of(session.get(page("panel", panel)))
-    for weight, said in ((3, "75%, goes to Y; 1 of the 2"), (0, "90%, goes to X, by one expert's")):
+    for weight, said in (
+        (3, "75%, goes to Y; it comes first for 1 of the 2"),
+        (0, "90%, goes to X, by one expert's"),
+    ):
         saved = session.post(
             page("expert", expert), {"action": "change", "name": "B", "weight": weight}, follow=True
         )
@@ -130,3 +133,22 @@ def test_queries_do_not_grow_with_experts_or_panels(session, plant, engineer, pa
     for name in "ABC":
         services.record_grades(services.invite_expert(panel, user=engineer, name=name), {0: 1, 1: 2, 2: 3})
     assert queries() == before
+
+
+def test_two_criteria_with_long_names_stay_apart_and_claim_no_consistency(session, plant, engineer):
+    names = ["Availability of spare parts", "Availability of skilled fitters " + "on every shift " * 4]
+    panel = make_panel(plant, engineer, {"Planner": [9], "Fitter": [-9]}, [{"name": name} for name in names])
+    response = session.get(page("panel", panel))
+    axis = response.context["chart"]["yAxis"]
+    assert axis["data"] == [names[0], f"{names[1][:44]}…"]
+    assert axis["axisLabel"]["overflow"] == "break"
+    assert "One comparison cannot contradict itself" in response.text
+    assert "fit together" not in response.text
+    assert "random answers reach about 65 to 80%." in response.text
+
+
+def test_answers_are_not_offered_for_typing_into_an_earlier_round(session, engineer, panel):
+    services.close_panel(panel, user=engineer)
+    services.open_next_round(panel, user=engineer)
+    pages = [session.get(page("panel", panel), {"round": number}).text for number in (1, 2)]
+    assert ["Type in their answers" in text for text in pages] == [False, True]

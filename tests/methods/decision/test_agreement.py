@@ -1,3 +1,4 @@
+import random
 from itertools import combinations
 
 import pytest
@@ -46,3 +47,11 @@ def test_consensus_is_the_weight_that_two_experts_place_alike():
     assert consensus(weights=rows[:1]) is None
     with pytest.raises(InputError, match="sum to 1"):
         consensus(weights=[[1, 1], [0, 1]])
+
+
+@pytest.mark.parametrize(("size", "stated"), [(2, 0.65), (3, 0.65), (5, 0.65), (15, 0.78)])
+def test_random_answers_reach_the_consensus_that_the_page_states(size, stated):
+    draw, scale = random.Random(0), [*range(-9, -1), *range(1, 10)]
+    experts = [draw.choices(scale, k=size * (size - 1) // 2) for _expert in range(300)]
+    weights = [fuzzy_ahp(judgements=merge_grades(experts=[grades])).weights for grades in experts]
+    assert consensus(weights=weights) == pytest.approx(stated, abs=0.03)
