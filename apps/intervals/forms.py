@@ -82,10 +82,11 @@ class StudyForm(LifeForm):
         self.fields["cost_preventive"].label = gettext("Cost of a planned replacement (%s)") % currency
         if fitted:
             self._name_the_clock(fitted)
+        offered = {str(pk): _panel_words(each) for pk, each in panels.items()}
+        if offered and initial.get("priorities") == "panel" and initial.get("panel") not in offered:
+            offered = {"": gettext("Choose a panel")} | offered  # Else a browser picks the first unasked.
         self.fields["panel"] = forms.ChoiceField(
-            label=gettext("Panel"),
-            choices=[(pk, _panel_words(each)) for pk, each in panels.items()],
-            required=False,
+            label=gettext("Panel"), choices=list(offered.items()), required=False
         )
         for name, label in CRITERIA.items():
             self.fields[f"weight_{name}"] = number_field(label)

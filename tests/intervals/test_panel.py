@@ -105,3 +105,12 @@ def test_one_comparison_is_not_said_to_fit_together(pages):
     _study, page = pages.run(TYPED | {"priorities": "grades", "grade_0_0": "3"})
     assert "One comparison cannot contradict itself" in page.text
     assert "fit together" not in page.text
+
+
+def test_another_panel_does_not_silently_take_a_deleted_ones_place(pages, plant, engineer):
+    taken, other = (make_panel(plant, engineer, {"Planner": [6, 7, 1]}) for _panel in range(2))
+    study, _page = pages.run({}, source="example", panel=taken.pk)
+    assert "Choose a panel" not in pages.get("change", study.pk).text
+    services.delete_panel(taken, user=engineer)
+    choices = pages.get("change", study.pk).context["form"].fields["panel"].choices
+    assert [value for value, _label in choices] == ["", str(other.pk)]
