@@ -114,3 +114,9 @@ def test_the_page_that_hands_links_out_says_when_they_are_local(session, setting
     assert "work only on this computer" in session.get(page("panel", panel), SERVER_NAME="localhost").text
     settings.PUBLIC_URL = "https://plant.example"
     assert "only on this computer" not in session.get(page("panel", panel), SERVER_NAME="localhost").text
+
+
+def test_the_log_does_not_keep_an_expired_link(client, caplog, fitter):
+    Invitation.objects.update(expires_at=timezone.now())
+    client.get(link(fitter))
+    assert caplog.messages == ["Not Found: /answer/…"]
