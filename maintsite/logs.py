@@ -7,7 +7,7 @@ _SECRET = re.compile(r"(/(?:answer|rate)/)\S+")
 
 
 class HideLinks(logging.Filter):
-    """Django logs the path of a refused request, and an expired invitation's link works again once renewed."""
+    """Django logs the path of a refused request, and an expired link works again once it is renewed."""
 
     def filter(self, record: logging.LogRecord) -> bool:
         if record.name.startswith("django."):
