@@ -71,6 +71,7 @@ INSTALLED_APPS = [
     "apps.equipment",
     "apps.history",
     "apps.intervals",
+    "apps.policies",
     "apps.review",
     "maintsite.demo",
 ]
