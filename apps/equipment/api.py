@@ -16,7 +16,7 @@ from apps.equipment import checks, selectors, services
 from apps.equipment.models import Asset, Clock, Component, Criticality, PMTask
 from apps.equipment.names import name_key
 from apps.equipment.services.assets import asset_values
-from apps.equipment.services.components import component_values, task_values
+from apps.equipment.services.components import component_values, task_values, window_errors
 from apps.web.api import StrictInput, error_at
 from apps.web.problems import Conflict
 
@@ -60,7 +60,18 @@ class TaskSerializer(StrictInput):
     interval = serializers.FloatField(allow_null=True, help_text="Null is run to failure.")
     clock = serializers.ChoiceField(Clock.choices, required=False, help_text="Needed with a first interval.")
     basis = serializers.ChoiceField(PMTask.Basis.choices, required=False, help_text="At first, renewal.")
+    skip_window = serializers.FloatField(
+        help_text="On a calendar, a date is skipped if the part was replaced less than this before it.",
+        **_OPTIONAL,
+    )
     effective_from = serializers.DateField(read_only=True)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs.get("skip_window"):
+            old = selectors.current_task(self.root.instance) if self.root.instance else None
+            first = {"interval": None, "clock": Clock.DAYS, "basis": PMTask.Basis.RENEWAL}
+            checks.refuse(window_errors(old, **(first | task_values(old) | attrs)))
+        return attrs
 
 
 class ComponentSerializer(_WithClass):

@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 from decimal import Decimal
+from types import EllipsisType
 from typing import Any
 
 from django.db import transaction
@@ -116,12 +117,23 @@ def set_task(
     interval: float | None,
     clock: str = Clock.DAYS,
     basis: str = PMTask.Basis.RENEWAL,
+    skip_window: float | EllipsisType | None = ...,
 ) -> PMTask:
-    """State today's planned replacement; an interval of None is run to failure. A change adds a version."""
+    """State today's planned replacement; an interval of None is run to failure. A change adds a version.
+
+    A skip window that is not given stays for as long as the task has a calendar. A change that it does not
+    fit is refused.
+    """
     checks.refuse(checks.task_errors(interval=interval, clock=clock, basis=basis))
     lock_plant(plant)
     old = current_task(component)
-    before, after = task_values(old), {"interval": interval, "clock": clock, "basis": basis}
+    after: dict[str, Any] = {"interval": interval, "clock": clock, "basis": basis}
+    if isinstance(skip_window, EllipsisType):
+        skip_window = _kept_window(old, **after)
+    else:
+        checks.refuse(window_errors(old, skip_window=skip_window, **after))
+    after["skip_window"] = skip_window or None
+    before = (task_values(old) | {"skip_window": old.skip_window}) if old else {}
     if old and (before == after or (old.interval is None and interval is None)):
         return old
     task = next_task(component, old, plant=plant, **after)
@@ -135,13 +147,85 @@ def set_task(
     return task
 
 
+@transaction.atomic
+def adopt_task(
+    *,
+    plant: Plant,
+    user: User | None,
+    component: Component,
+    interval: float | None,
+    clock: str,
+    basis: str,
+    skip_window: float | None,
+) -> PMTask:
+    """Like `set_task`, which records what a plant does, but for a choice: that may never pass the limit."""
+    lock_plant(plant)
+    old = current_task(component)
+    if old and old.limit:
+        words = {"limit": checks.plain(old.limit), "clock": old.get_clock_display()}
+        if interval is None or clock != old.clock or interval > old.limit:
+            message = _("The task has a limit of %(limit)s %(clock)s, and needs an interval within it.")
+            checks.refuse({"interval": message % words})
+    values: dict[str, Any] = {
+        "interval": interval,
+        "clock": clock,
+        "basis": basis,
+        "skip_window": skip_window,
+    }
+    return set_task(plant=plant, user=user, component=component, **values)
+
+
+def window_errors(
+    old: PMTask | None, *, interval: float | None, clock: str, basis: str, skip_window: float | None
+) -> checks.Errors:
+    """Check the skip window of the task that would follow `old`."""
+    if not skip_window:
+        return {}
+    if interval is None or basis != PMTask.Basis.CALENDAR:
+        return {"skip_window": _("A skip window needs an interval on a fixed calendar.")}
+    words = {"window": checks.plain(skip_window), "interval": checks.plain(interval)}
+    if not 0 < skip_window <= interval:
+        return {"skip_window": _("%(window)s is not from 0 to the interval, %(interval)s.") % words}
+    limit = old.limit if old and old.clock == clock else None
+    if limit and interval + skip_window > limit * (1 + 1e-12):
+        message = _(
+            "A skip lets a part reach %(interval)s plus %(window)s, past the task's limit of %(limit)s."
+        )
+        return {"skip_window": message % (words | {"limit": checks.plain(limit)})}
+    return {}
+
+
+def _kept_window(old: PMTask | None, **task: Any) -> float | None:
+    if not (old and old.skip_window and _has_calendar(task["interval"], task["basis"])):
+        return None
+    if task["clock"] != old.clock or window_errors(old, skip_window=old.skip_window, **task):
+        message = _(
+            "The task has a skip window of %(window)s %(clock)s, which this change does not fit. "
+            "Change the two together, with “Change the rule” on the component's due list."
+        )
+        words = {"window": checks.plain(old.skip_window), "clock": old.get_clock_display()}
+        checks.refuse({"clock" if task["clock"] != old.clock else "interval": message % words})
+    return old.skip_window
+
+
+def _has_calendar(interval: float | None, basis: str) -> bool:
+    return interval is not None and basis == PMTask.Basis.CALENDAR
+
+
 def next_task(component: Component, old: PMTask | None, *, plant: Plant, **values: Any) -> PMTask:
-    """End `old` today and make its successor. Neither is saved."""
+    """End `old` today and make its successor. Neither is saved.
+
+    Unless `values` has a skip window, the old one carries over to a calendar, cut to what that has room for.
+    """
     task = PMTask(plant=plant, component=component, effective_from=checks.today(plant), **values)
     if old:
         old.effective_to = task.effective_from
-        if old.clock == task.clock:  # Both are measured on the task's clock.
-            task.skip_window, task.limit = old.skip_window, old.limit
+    if old and old.clock == task.clock:  # The limit and the window are measured on the task's clock.
+        task.limit = old.limit
+        if "skip_window" not in values and old.skip_window and task.interval:
+            room = min(task.interval, old.limit - task.interval) if old.limit else task.interval
+            if room > 0 and _has_calendar(task.interval, task.basis):
+                task.skip_window = min(old.skip_window, room)
     return task
 
 

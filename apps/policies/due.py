@@ -1,0 +1,156 @@
+"""When one part's next PM is, and why. Pure rules: the history comes from `due_list`."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+
+from django.db import models
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+
+from apps.web.figures import figure
+
+# A planned replacement this close before a date, as a share of the interval, is that date's PM done early.
+_EARLY = 0.25
+_NEVER = date(9000, 1, 1).toordinal()
+
+
+class Status(models.TextChoices):
+    OVERDUE = "overdue", gettext_lazy("Overdue")
+    DUE = "due", gettext_lazy("Due")
+    SKIPPED = "skipped", gettext_lazy("Skipped")
+    UNKNOWN = "unknown", gettext_lazy("Unknown")
+
+
+@dataclass(frozen=True)
+class Renewal:
+    day: date
+    kind: str  # An event's kind, or "new" for the day that the asset entered service.
+    order_id: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """A PM task that counts days."""
+
+    interval: float
+    calendar: bool
+    since: date  # When this calendar took effect.
+    skip_window: float = 0
+    limit: float | None = None
+    first_date: date | None = None  # Without it, each part's calendar starts from its own history.
+
+
+@dataclass(frozen=True)
+class NextPM:
+    status: Status
+    why: str
+    due_on: date | None = None
+    skipped_on: date | None = None  # The calendar date before `due_on`, if that is skipped.
+
+
+def next_pm(plan: Plan, renewals: Sequence[Renewal], today: date) -> NextPM:
+    """`renewals` are the part's, oldest first. Dates are rounded down to whole days."""
+    if not renewals:
+        return _without_history(plan, today)
+    last = renewals[-1]
+    if plan.calendar:
+        found = _on_calendar(plan, renewals)
+    else:
+        why = _("The interval counts from the last renewal, on %s.") % last.day
+        found = NextPM(Status.DUE, why, _day(last.day.toordinal() + plan.interval))
+    latest = _day(last.day.toordinal() + plan.limit) if plan.limit else None
+    if latest and (found.due_on is None or latest < found.due_on):
+        why = _("The part reaches the task's limit of %s days before the rule calls for a PM.")
+        found = NextPM(Status.DUE, why % figure(plan.limit, 9), latest)
+    return _as_of(found, today)
+
+
+def without_history(plan: Plan, reason: str, today: date) -> NextPM:
+    """For parts whose renewals cannot be followed: only a calendar for all assets still gives a date."""
+    if not (plan.calendar and plan.first_date):
+        hint = _("Give the calendar a first date to get one.") if plan.calendar else ""
+        return NextPM(Status.UNKNOWN, f"{reason} {_('There is no date to count from.')} {hint}".strip())
+    dates = _Dates(plan.first_date.toordinal(), plan.interval)
+    why = _("This is the calendar's next date; whether an earlier one was missed is not known.")
+    if plan.skip_window:
+        why += " " + _("Check the part's age to see if it can be skipped.")
+    due_on = _day(dates.at(dates.first_after(today.toordinal() - 1)))
+    return _as_of(NextPM(Status.DUE, f"{reason} {why}", due_on), today)
+
+
+def _without_history(plan: Plan, today: date) -> NextPM:
+    reason = _("No order shows when this part was last renewed.")
+    if plan.calendar and plan.first_date and plan.since <= plan.first_date < today:
+        return _as_of(NextPM(Status.DUE, f"{reason} {_('This was the first date.')}", plan.first_date), today)
+    return without_history(plan, reason, today)
+
+
+@dataclass(frozen=True)
+class _Dates:
+    """A calendar's dates as day numbers, counted from 0."""
+
+    first: float
+    interval: float
+
+    def at(self, number: int) -> int:
+        return math.floor(self.first + number * self.interval + 1e-6)
+
+    def first_after(self, day: int) -> int:
+        return max(math.ceil((day + 1 - 1e-6 - self.first) / max(self.interval, 1e-6)), 0)
+
+
+def _on_calendar(plan: Plan, renewals: Sequence[Renewal]) -> NextPM:
+    last = renewals[-1]
+    if plan.first_date:
+        dates = _Dates(plan.first_date.toordinal(), plan.interval)
+        origin = _("Fixed calendar from %s.") % plan.first_date
+    else:
+        start = _calendar_start(plan, renewals)
+        dates = _Dates(start.toordinal() + plan.interval, plan.interval)
+        origin = _("Fixed calendar from the renewal on %s.") % start
+    number = dates.first_after(last.day.toordinal())
+    coming, following = _day(dates.at(number)), _day(dates.at(number + 1))
+    if coming is None:
+        return NextPM(Status.UNKNOWN, origin)
+    age = (coming - last.day).days
+    words = {"date": coming, "last": last.day, "age": _days(age), "window": figure(plan.skip_window, 9)}
+    # A failure after the early PM does not bring its date back.
+    planned = next((each.day for each in reversed(renewals) if each.kind == "preventive"), None)
+    if planned and (coming - planned).days <= _EARLY * plan.interval:
+        why = _("The PM of %(date)s was done early, on %(done)s.") % (words | {"done": planned})
+        return NextPM(Status.DUE, f"{why} {origin}", following)
+    if age < plan.skip_window:
+        why = _(
+            "The PM of %(date)s is skipped: the part was replaced %(age)s before it, within the window of %(window)s."
+        )
+        return NextPM(Status.SKIPPED, f"{why % words} {origin}", following, coming)
+    why = _("The part is %(age)s old on that date.")
+    if plan.skip_window:
+        why = _("The part is %(age)s old on that date, too old for the skip window of %(window)s.")
+    return NextPM(Status.DUE, f"{why % words} {origin}", coming)
+
+
+def _calendar_start(plan: Plan, renewals: Sequence[Renewal]) -> date:
+    """The last PM before the calendar took effect, if its cycle was still running. Else the last renewal."""
+    earlier = [each for each in renewals if each.day <= plan.since] or renewals[:1]
+    planned = [each.day for each in earlier if each.kind == "preventive"]
+    return planned[-1] if planned and (plan.since - planned[-1]).days <= plan.interval else earlier[-1].day
+
+
+def _as_of(found: NextPM, today: date) -> NextPM:
+    if found.due_on is None:
+        return NextPM(Status.UNKNOWN, _("The interval is too long to give a date."))
+    if found.due_on < today:
+        late = _("No renewal is recorded in the %s since.") % _days((today - found.due_on).days)
+        return replace(found, status=Status.OVERDUE, why=f"{found.why} {late}")
+    return replace(found, status=Status.DUE) if found.skipped_on and found.skipped_on < today else found
+
+
+def _day(number: float) -> date | None:
+    return date.fromordinal(math.floor(number)) if number < _NEVER else None
+
+
+def _days(count: int) -> str:
+    return ngettext("%s day", "%s days", count) % f"{count:,}"
