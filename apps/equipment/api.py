@@ -69,7 +69,7 @@ class TaskSerializer(StrictInput):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs.get("skip_window"):
             old = selectors.current_task(self.root.instance) if self.root.instance else None
-            first = {"interval": None, "clock": Clock.DAYS, "basis": PMTask.Basis.RENEWAL}
+            first: dict[str, Any] = {"interval": None, "clock": Clock.DAYS, "basis": PMTask.Basis.RENEWAL}
             checks.refuse(window_errors(old, **(first | task_values(old) | attrs)))
         return attrs
 

@@ -1,8 +1,8 @@
 """The kind `policies`: PM by the calendar, by age, or by the calendar with a skip rule."""
 
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from apps.kinds import interval
 from apps.kinds.fields import WHOLE, Model, NotNegative, Number, Positive, Unit
@@ -22,29 +22,29 @@ RuleName = Literal["block", "age", "skip", "calendar"]
 _Values = Field(min_length=1, max_length=MOST_VALUES)
 
 
-def _one_of(*words: str) -> BeforeValidator:
-    def check(value: object) -> object:
+def _one_of(*words: str) -> AfterValidator:
+    def check(value: str) -> str:
         if value not in words:
             raise ValueError(f"must be one of {', '.join(words)}")
         return value
 
-    return BeforeValidator(check)
-
-
-_Verdict = Literal["replace", "run-to-failure", "cannot-tell"]
-_Practised = Literal["block", "age", "skip", "run-to-failure"]
+    return AfterValidator(check)
 
 
 class Evidence(interval.Evidence):
-    """What is known of the part beside `life`. It keeps the advice no firmer than that, and changes no cost."""
+    """What is known of the part beside `life`. The advice is no firmer than this. It changes no cost."""
 
-    verdict: Annotated[_Verdict, _one_of(*get_args(_Verdict))] | None = None
+    verdict: Annotated[str, _one_of("replace", "run-to-failure", "cannot-tell")] | None = Field(
+        None, description="The component's own advice: replace, run-to-failure or cannot-tell."
+    )
 
 
 class Practice(Model):
     """What the plant does today."""
 
-    policy: Annotated[_Practised, _one_of(*get_args(_Practised))]
+    policy: Annotated[str, _one_of("block", "age", "skip", "run-to-failure")] = Field(
+        description="One of: block, age, skip, run-to-failure."
+    )
     interval: Positive | None = None
     skip_window: NotNegative | None = None
 

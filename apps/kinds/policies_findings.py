@@ -50,7 +50,7 @@ class Findings:
         """The advice, and the sentence that gives it."""
         rule = self.rule
         if rule is None or self._saving(rule) <= 0:
-            return self._against_pm(rule)
+            return self._against_pm(rule if self._is_forced else None)
         words, saving = self._words(rule.setting), self._saving(rule)
         little = saving < WORTHWHILE_SAVING
         if little and self._evidence.verdict == "run-to-failure" and not self._is_forced:
@@ -134,7 +134,8 @@ class Findings:
         yield from self._about_evidence()
         yield from self._about_the_limit()
         if self.current and self._saving(self.current) < -0.001:
-            yield f"Today’s practice costs {percent(-self._saving(self.current))} more than running to failure."
+            extra = percent(-self._saving(self.current))
+            yield f"Today’s practice costs {extra} more than running to failure."
         for name in ("skip", "age", "block"):
             if (best := getattr(self.optima, name)) and best.at_edge:
                 short = best.setting.interval < life.mean_life()
@@ -156,8 +157,8 @@ class Findings:
         oldest = self._evidence.oldest_age
         if self.rule and oldest and self.rule.setting.oldest_age > oldest:
             yield (
-                f"Under the rule a part can reach {self._age(self.rule.setting.oldest_age)}, beyond the oldest "
-                f"life observed, {self._age(oldest, 4)}."
+                f"Under the rule a part can reach {self._age(self.rule.setting.oldest_age)}, beyond the "
+                f"oldest life observed, {self._age(oldest, 4)}."
             )
 
     def _about_the_limit(self) -> Iterator[str]:
@@ -188,4 +189,4 @@ class Findings:
             yield f"Skip windows longer than every interval, such as {self._age(longest)}, are left out."
         best = self.optima.skip
         if best and self.given.intervals and not intervals[0] <= best.setting.interval <= intervals[-1]:
-            yield f"The best interval, {self._age(best.setting.interval, 3)}, lies outside the simulated grid."
+            yield f"The best interval, {self._age(best.setting.interval, 3)}, is outside the simulated grid."

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from apps.kinds.fields import finite
 from apps.kinds.kind import Progress
 from apps.kinds.laws import law_of
-from apps.kinds.policies import DEFAULT_STEPS, PoliciesInput, Rules
+from apps.kinds.policies import DEFAULT_STEPS, PoliciesInput, Policy, Rules
 from apps.kinds.policies_findings import Findings
 from apps.kinds.policies_rules import recommend, rules_of
 from apps.methods import policies
@@ -79,7 +79,7 @@ def _current(given: PoliciesInput, model: PolicyModel) -> Optimum | None:
     today = given.current
     if today is None or today.policy == "run-to-failure" or today.interval is None:
         return None
-    setting = Setting(today.policy, today.interval, today.skip_window or 0)
+    setting = Setting(cast(Policy, today.policy), today.interval, today.skip_window or 0)
     return Optimum(setting, model.cost_rate(setting))
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from django.db import models
+from django.utils.formats import localize
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
@@ -41,6 +42,11 @@ class Plan:
     limit: float | None = None
     first_date: date | None = None  # Without it, each part's calendar starts from its own history.
 
+    @property
+    def step(self) -> float:
+        """Dates cannot be closer than a day."""
+        return max(self.interval, 1)
+
 
 @dataclass(frozen=True)
 class NextPM:
@@ -53,13 +59,13 @@ class NextPM:
 def next_pm(plan: Plan, renewals: Sequence[Renewal], today: date) -> NextPM:
     """`renewals` are the part's, oldest first. Dates are rounded down to whole days."""
     if not renewals:
-        return _without_history(plan, today)
+        return _never_renewed(plan, today)
     last = renewals[-1]
     if plan.calendar:
         found = _on_calendar(plan, renewals)
     else:
-        why = _("The interval counts from the last renewal, on %s.") % last.day
-        found = NextPM(Status.DUE, why, _day(last.day.toordinal() + plan.interval))
+        why = _("The interval counts from the last renewal, on %s.") % localize(last.day)
+        found = NextPM(Status.DUE, why, _day(last.day.toordinal() + plan.step))
     latest = _day(last.day.toordinal() + plan.limit) if plan.limit else None
     if latest and (found.due_on is None or latest < found.due_on):
         why = _("The part reaches the task's limit of %s days before the rule calls for a PM.")
@@ -72,7 +78,7 @@ def without_history(plan: Plan, reason: str, today: date) -> NextPM:
     if not (plan.calendar and plan.first_date):
         hint = _("Give the calendar a first date to get one.") if plan.calendar else ""
         return NextPM(Status.UNKNOWN, f"{reason} {_('There is no date to count from.')} {hint}".strip())
-    dates = _Dates(plan.first_date.toordinal(), plan.interval)
+    dates = _Dates(plan.first_date.toordinal(), plan.step)
     why = _("This is the calendar's next date; whether an earlier one was missed is not known.")
     if plan.skip_window:
         why += " " + _("Check the part's age to see if it can be skipped.")
@@ -80,7 +86,7 @@ def without_history(plan: Plan, reason: str, today: date) -> NextPM:
     return _as_of(NextPM(Status.DUE, f"{reason} {why}", due_on), today)
 
 
-def _without_history(plan: Plan, today: date) -> NextPM:
+def _never_renewed(plan: Plan, today: date) -> NextPM:
     reason = _("No order shows when this part was last renewed.")
     if plan.calendar and plan.first_date and plan.since <= plan.first_date < today:
         return _as_of(NextPM(Status.DUE, f"{reason} {_('This was the first date.')}", plan.first_date), today)
@@ -98,32 +104,33 @@ class _Dates:
         return math.floor(self.first + number * self.interval + 1e-6)
 
     def first_after(self, day: int) -> int:
-        return max(math.ceil((day + 1 - 1e-6 - self.first) / max(self.interval, 1e-6)), 0)
+        return max(math.ceil((day + 1 - 1e-6 - self.first) / self.interval), 0)
 
 
 def _on_calendar(plan: Plan, renewals: Sequence[Renewal]) -> NextPM:
     last = renewals[-1]
     if plan.first_date:
-        dates = _Dates(plan.first_date.toordinal(), plan.interval)
-        origin = _("Fixed calendar from %s.") % plan.first_date
+        dates = _Dates(plan.first_date.toordinal(), plan.step)
+        origin = _("Fixed calendar from %s.") % localize(plan.first_date)
     else:
         start = _calendar_start(plan, renewals)
-        dates = _Dates(start.toordinal() + plan.interval, plan.interval)
-        origin = _("Fixed calendar from the renewal on %s.") % start
+        dates = _Dates(start.toordinal() + plan.step, plan.step)
+        origin = _("Fixed calendar from the renewal on %s.") % localize(start)
     number = dates.first_after(last.day.toordinal())
     coming, following = _day(dates.at(number)), _day(dates.at(number + 1))
     if coming is None:
         return NextPM(Status.UNKNOWN, origin)
     age = (coming - last.day).days
-    words = {"date": coming, "last": last.day, "age": _days(age), "window": figure(plan.skip_window, 9)}
+    words = {"date": localize(coming), "age": _days(age), "window": figure(plan.skip_window, 9)}
     # A failure after the early PM does not bring its date back.
     planned = next((each.day for each in reversed(renewals) if each.kind == "preventive"), None)
     if planned and (coming - planned).days <= _EARLY * plan.interval:
-        why = _("The PM of %(date)s was done early, on %(done)s.") % (words | {"done": planned})
+        why = _("The PM of %(date)s was done early, on %(done)s.") % (words | {"done": localize(planned)})
         return NextPM(Status.DUE, f"{why} {origin}", following)
     if age < plan.skip_window:
         why = _(
-            "The PM of %(date)s is skipped: the part was replaced %(age)s before it, within the window of %(window)s."
+            "The PM of %(date)s is skipped: the part was replaced %(age)s before it, "
+            "within the window of %(window)s."
         )
         return NextPM(Status.SKIPPED, f"{why % words} {origin}", following, coming)
     why = _("The part is %(age)s old on that date.")
@@ -143,7 +150,7 @@ def _as_of(found: NextPM, today: date) -> NextPM:
     if found.due_on is None:
         return NextPM(Status.UNKNOWN, _("The interval is too long to give a date."))
     if found.due_on < today:
-        late = _("No renewal is recorded in the %s since.") % _days((today - found.due_on).days)
+        late = _("It is %s late, with no renewal recorded.") % _days((today - found.due_on).days)
         return replace(found, status=Status.OVERDUE, why=f"{found.why} {late}")
     return replace(found, status=Status.DUE) if found.skipped_on and found.skipped_on < today else found
 

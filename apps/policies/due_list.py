@@ -8,6 +8,7 @@ from typing import Any
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.http import HttpResponse
+from django.utils.formats import localize
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Plant
@@ -115,7 +116,7 @@ def due_list(plant: Plant, component_id: int | None = None) -> list[DueRow]:
         parts = _Parts(tasks, histories[pk], day)
         for asset in fleets[tasks[0].component.asset_class_id]:
             end = min(filter(None, (asset.observed_until, until, day)))
-            note = _("Its records are stated to end on %s, so later work is not seen.") % end
+            note = _("Its records are stated to end on %s, so later work is not seen.") % localize(end)
             rows += [_with_note(row, note) if end < day else row for row in parts.rows(asset)]
     return sorted(rows, key=lambda row: (row.next.due_on or date.max, row.asset.key, row.component.key))
 
@@ -184,7 +185,7 @@ class _Parts:
             latest = max((each.day for each in unplaced if each.kind != "new"), default=None)
             if latest and (not renewals or latest > renewals[-1].day):
                 note = _("A replacement on %s does not say which position, so this part may be newer.")
-                row = _with_note(row, note % latest)
+                row = _with_note(row, note % localize(latest))
             yield row
         if any(positions) and len(positions) < self._quantity:
             yield self._row(asset, "", [], _("No order names the position of the asset's other parts."))

@@ -30,6 +30,15 @@ class _YearlyUnits(Units):
         return Units("days", self.currency).costs
 
 
+def headline(run: Run, summary: str) -> str:
+    if not (other := run.origins.get("other_limit")):
+        return summary
+    text = _(
+        "Whatever the cost, the task has a limit of %s, which is on another clock and is not weighed here."
+    )
+    return f"{summary} {text % Units(other['clock'], '').age(other['limit'])}"
+
+
 class Report:
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -37,6 +46,10 @@ class Report:
         self.units = Units.of(run)
         if usage := run.origins.get("usage_per_year"):
             self.units = _YearlyUnits(self.units.clock, self.units.currency, usage)
+
+    @property
+    def headline(self) -> str:
+        return headline(self.run, self.result["summary"])
 
     @property
     def recommended(self) -> str:
@@ -77,7 +90,7 @@ class Report:
             (_("Against running to failure"), self.result["run_to_failure"]),
         ):
             if baseline is None:
-                facts.append({"name": name, "value": _("Today's practice is not known"), "note": ""})
+                facts.append({"name": name, "value": _("Not known"), "note": ""})
             else:
                 facts.append({"name": name, **self._saving(baseline, cost)})
         return facts
@@ -106,7 +119,8 @@ class Report:
         )
         if age and age["cost_rate"] < skip["cost_rate"]:
             gain = percent(1 - age["cost_rate"] / skip["cost_rate"])
-            return f"{_('Replacing by age is %s cheaper, but its dates move with every failure.') % gain} {text % words}"
+            cheaper = _("Replacing by age is %s cheaper, but its dates move with every failure.") % gain
+            return f"{cheaper} {text % words}"
         return text % words
 
     def what_skipping_saves(self) -> str:
@@ -118,13 +132,6 @@ class Report:
         text = _("On a calendar of %(interval)s, never skipping would cost %(cost)s %(unit)s more.")
         words = {"cost": self.cost(plain - rule["exact"], 3), "unit": self.units.costs}
         return text % (words | {"interval": self.units.age(rule["interval"])})
-
-    def warnings(self) -> list[str]:
-        if not (other := self.run.origins.get("other_limit")):
-            return self.result["warnings"]
-        text = _("The component's task has a limit of %s. This study counts on another clock and ignores it.")
-        limit = Units(other["clock"], "").age(other["limit"])
-        return [text % limit, *self.result["warnings"]]
 
     def options(self) -> Iterator[dict[str, Any]]:
         """The rows of the comparison. `key` names a rule that can be adopted."""

@@ -40,7 +40,7 @@ def adopted_runs(plant: Plant) -> set[int]:
 def changed_figures(study: PolicyStudy, basis: Basis) -> dict[str, str]:
     """What the registry has changed since the study, to something that the study did not use."""
     before, now = study.run.origins["component"]["registry"], registry_of(basis, study.unit)
-    changed = {}
+    changed: dict[str, str] = {}
     # A policy makes no sense with another one's interval, so these change together.
     for names in (*([name] for name in (*COSTS, "limit")), PRACTICE):
         moved = any(now[name] != before[name] for name in names)

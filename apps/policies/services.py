@@ -27,7 +27,9 @@ def submit_study(*, plant: Plant, user: User | None, typed: Typed, basis: Basis 
     """Start a study from the form's fields."""
     if basis and basis.component.plant_id != plant.pk:
         raise ValidationError(_("This component belongs to another plant."))
-    study = PolicyStudy(plant=plant, name=typed["name"][:NAME_LENGTH], component=basis and basis.component)
+    study = PolicyStudy(
+        plant=plant, name=typed["name"][:NAME_LENGTH], component=basis.component if basis else None
+    )
     _run(study, user, typed, basis)
     audit.record(plant=plant, user=user, action="started policy study", subject=study)
     return study
@@ -109,7 +111,7 @@ def currency_of(plant: Plant, typed: Typed) -> str:
 def _run(study: PolicyStudy, user: User | None, typed: Typed, basis: Basis | None) -> None:
     data, unit = inputs.read_input(typed, basis)
     study.typed = dict(typed)
-    origins = {
+    origins: dict[str, Any] = {
         "source": typed["source"],
         "unit": unit,
         "currency": currency_of(study.plant, typed),

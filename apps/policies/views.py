@@ -15,7 +15,7 @@ from apps.history.analysis.refresh import analysis_status
 from apps.policies import charts, inputs, selectors, services
 from apps.policies.forms import StudyForm
 from apps.policies.models import PolicyStudy
-from apps.policies.report import Report
+from apps.policies.report import Report, headline
 from apps.policies.workbook import sheets
 from apps.runs.models import Run
 from apps.web.downloads import workbook_download
@@ -39,7 +39,8 @@ def study_list(request: PlantRequest, plant: Plant) -> HttpResponse:
         basis = bases.of(study.component, study.unit) if study.component else None
         adopted = study.run_id in adopted_runs
         changes = selectors.changes_since(study, basis, adopted=adopted)
-        rows.append({"study": study, "adopted": adopted, "out_of_date": bool(changes)})
+        answer = headline(study.run, study.summary) if study.summary else ""
+        rows.append({"study": study, "answer": answer, "adopted": adopted, "out_of_date": bool(changes)})
     context = {
         "page": page,
         "rows": rows,

@@ -63,9 +63,9 @@ def _summary(report: Report) -> Iterator[tuple[str, Any]]:
     result, run = report.result, report.run
     yield from {"study": run.title, "run": run.pk, "unit": report.units.ages}.items()
     yield from {"currency": report.units.currency, "cost_rates": "per unit of age, for one part"}.items()
-    for key in ("summary", "advice", "recommended"):
-        yield key, result[key]
-    yield from (("warning", warning) for warning in report.warnings())
+    yield "summary", report.headline
+    yield from ((key, result[key]) for key in ("advice", "recommended"))
+    yield from (("warning", warning) for warning in result["warnings"])
     for key in ("mean_life", "run_to_failure", "current_cost_rate", "break_even_disruption"):
         yield key, result[key]
     yield from ((key, result[key]) for key in ("seed", "events", "replications", "alpha"))

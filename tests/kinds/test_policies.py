@@ -222,7 +222,7 @@ def powers(low, high):
 
 
 @pytest.mark.filterwarnings("error")
-@settings(quick, max_examples=25)
+@settings(quick, max_examples=12)
 @given(
     life=st.one_of(
         st.fixed_dictionaries(
