@@ -70,7 +70,11 @@ def next_pm(plan: Plan, renewals: Sequence[Renewal], today: date) -> NextPM:
     if latest and (found.due_on is None or latest < found.due_on):
         why = _("The part reaches the task's limit of %s days before the rule calls for a PM.")
         found = NextPM(Status.DUE, why % figure(plan.limit, 9), latest)
-    return _as_of(found, today)
+    found = _as_of(found, today)
+    if found.due_on and found.due_on < plan.since:
+        note = _("It was already late when this rule was recorded, on %s.") % localize(plan.since)
+        return replace(found, why=f"{found.why} {note}")
+    return found
 
 
 def without_history(plan: Plan, reason: str, today: date) -> NextPM:
@@ -88,8 +92,12 @@ def without_history(plan: Plan, reason: str, today: date) -> NextPM:
 
 def _never_renewed(plan: Plan, today: date) -> NextPM:
     reason = _("No order shows when this part was last renewed.")
-    if plan.calendar and plan.first_date and plan.since <= plan.first_date < today:
-        return _as_of(NextPM(Status.DUE, f"{reason} {_('This was the first date.')}", plan.first_date), today)
+    if plan.calendar and plan.first_date:
+        dates = _Dates(plan.first_date.toordinal(), plan.step)
+        first = _day(dates.at(dates.first_after(plan.since.toordinal() - 1)))
+        if first and first < today:
+            why = _("This was the first date under the rule.")
+            return _as_of(NextPM(Status.DUE, f"{reason} {why}", first), today)
     return without_history(plan, reason, today)
 
 
@@ -116,7 +124,11 @@ def _on_calendar(plan: Plan, renewals: Sequence[Renewal]) -> NextPM:
         start = _calendar_start(plan, renewals)
         dates = _Dates(start.toordinal() + plan.step, plan.step)
         origin = _("Fixed calendar from the renewal on %s.") % localize(start)
-    number = dates.first_after(last.day.toordinal())
+    after = last.day.toordinal()
+    # A date from before the calendar took effect is owed only by a part that was too old by then.
+    if (plan.since - last.day).days <= plan.interval:
+        after = max(after, plan.since.toordinal() - 1)
+    number = dates.first_after(after)
     coming, following = _day(dates.at(number)), _day(dates.at(number + 1))
     if coming is None:
         return NextPM(Status.UNKNOWN, origin)
@@ -140,10 +152,14 @@ def _on_calendar(plan: Plan, renewals: Sequence[Renewal]) -> NextPM:
 
 
 def _calendar_start(plan: Plan, renewals: Sequence[Renewal]) -> date:
-    """The last PM before the calendar took effect, if its cycle was still running. Else the last renewal."""
-    earlier = [each for each in renewals if each.day <= plan.since] or renewals[:1]
-    planned = [each.day for each in earlier if each.kind == "preventive"]
-    return planned[-1] if planned and (plan.since - planned[-1]).days <= plan.interval else earlier[-1].day
+    """The last PM, or else renewal, whose cycle was still running when the calendar took effect.
+
+    A part that had none was overdue from the start, and the renewal that catches up begins its calendar.
+    """
+    running = [each for each in renewals if 0 <= (plan.since - each.day).days <= plan.interval]
+    if running:
+        return ([each for each in running if each.kind == "preventive"] or running)[-1].day
+    return next((each for each in renewals if each.day > plan.since), renewals[-1]).day
 
 
 def _as_of(found: NextPM, today: date) -> NextPM:

@@ -118,6 +118,7 @@ def due_list(plant: Plant, component_id: int | None = None) -> list[DueRow]:
             end = min(filter(None, (asset.observed_until, until, day)))
             note = _("Its records are stated to end on %s, so later work is not seen.") % localize(end)
             rows += [_with_note(row, note) if end < day else row for row in parts.rows(asset)]
+    rows = [row for row in rows if not _retires_first(row)]
     return sorted(rows, key=lambda row: (row.next.due_on or date.max, row.asset.key, row.component.key))
 
 
@@ -139,6 +140,10 @@ def _histories(plant: Plant, components: Any) -> dict[int, _History]:
     for pk, asset, position, *renewal in events.order_by("date", "pk").values_list(*columns):
         found[pk].add(asset, position, Renewal(*renewal))
     return found
+
+
+def _retires_first(row: DueRow) -> bool:
+    return bool(row.asset.retired_on and row.next.due_on and row.asset.retired_on <= row.next.due_on)
 
 
 def _with_note(row: DueRow, note: str) -> DueRow:

@@ -56,6 +56,11 @@ def test_work_done_early_is_not_due_again():
         ({"skip_window": 0}, "p0 p90 f95", 96, "due", 200, None),
         ({"skip_window": 0}, "p0 p60", 61, "due", 100, None),
         ({}, "p-900 f-30", 0, "due", 70, None),  # A cycle that has long ended is no calendar.
+        ({"skip_window": 0}, "f-870", 0, "overdue", -770, None),
+        ({"skip_window": 0}, "f-870 p3", 4, "due", 103, None),  # Catching up starts the calendar.
+        ({"skip_window": 0}, "f-870 p3 f50 p110", 111, "due", 203, None),
+        ({"skip_window": 0, "first_date": day(-420)}, "f-60", 0, "due", 80, None),  # Not day -20.
+        ({"skip_window": 0, "first_date": day(-420)}, "f-110", 0, "overdue", -20, None),
         ({}, "p-80 f-10", 0, "skipped", 120, 20),
         ({"first_date": day(300)}, "f-30", 0, "due", 300, None),
         ({"first_date": day(300), "limit": 150}, "f-30", 0, "due", 120, None),
@@ -64,6 +69,7 @@ def test_work_done_early_is_not_due_again():
         ({"first_date": day(50)}, "", 10, "due", 50, None),
         ({"first_date": day(50)}, "", 70, "overdue", 50, None),
         ({"first_date": day(-250)}, "", 10, "due", 50, None),
+        ({"first_date": day(-250)}, "", 70, "overdue", 50, None),
         ({"interval": 1e12}, "p0", 70, "unknown", None, None),
         ({"interval": 1e-300, "skip_window": 0}, "p0", 0, "due", 1, None),
     ],
@@ -71,6 +77,11 @@ def test_work_done_early_is_not_due_again():
 def test_the_next_pm(changes, renewals, today, status, due_on, skipped_on):
     found = next_pm(replace(CALENDAR, **changes), history(renewals), day(today))
     assert (found.status, found.due_on, found.skipped_on) == (status, day(due_on), day(skipped_on))
+
+
+def test_a_part_that_was_too_old_when_the_rule_came_is_told_from_a_missed_pm():
+    assert "already late" in next_pm(CALENDAR, history("f-870"), day(5)).why
+    assert "already late" not in next_pm(CALENDAR, history("f-70"), day(50)).why
 
 
 @quick

@@ -103,6 +103,12 @@ def test_more_assets_take_no_more_queries_and_only_those_in_service_are_listed(p
     assert "later work is not seen" in rows["New"].next.why
 
 
+def test_no_pm_is_planned_for_after_an_asset_retires(plant, battery, day):
+    for number, retired in (("A", 5), ("B", 120), ("C;<i>", 71)):
+        save_asset(plant=plant, user=None, asset=Asset.objects.get(number=number), retired_on=day(retired))
+    assert [row.asset.number for row in due_list(plant)] == ["A", "C;<i>", "D"]
+
+
 def test_a_new_window_moves_no_date(pages, plant, battery, day):
     pages.send("rule", battery.pk, changes={"first_date": day(10)})
     pages.send("rule", battery.pk, changes={"skip_window": "5"})
