@@ -57,6 +57,9 @@ class Findings:
             return "run-to-failure", f"Run to failure: even the best rule would save only {percent(saving)}."
         if doubt := self._doubt_about_pm():
             return "cannot-tell", f"Cannot tell yet: {doubt}. At the best estimate, {words}."
+        no_pm_today = self.given.current is not None and self.current is None
+        if no_pm_today and saving < _CHANGE_MUST_SAVE and not self._is_forced:
+            return "run-to-failure", f"Run to failure, as today: PM would save only {percent(saving)}."
         if self._today_will_do(rule) and self.current:
             return "keep", f"Keep today’s practice: {self._words(self.current.setting)}."
         if rule.setting.interval > (self._evidence.oldest_age or rule.setting.interval):
@@ -69,6 +72,8 @@ class Findings:
 
     def _against_pm(self, rule: Optimum | None) -> tuple[str, str]:
         finding, doubt = "no PM pays", self._doubt_about_no_pm()
+        if rule and self._today_will_do(rule):
+            rule = self.current
         if rule and self.given.calendar_interval:
             finding = f"no PM pays on this calendar. While it must be kept, {self._words(rule.setting)}"
         elif rule:

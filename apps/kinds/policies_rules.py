@@ -32,10 +32,12 @@ def recommend(given: PoliciesInput, rules: dict[str, Optimum]) -> str | None:
     """The simplest rule, unless another saves enough to be worth its trouble."""
     if "calendar" in rules:
         return "calendar"
+    # A plant that replaces by age today gives up no planned dates by staying with that.
+    by_age = given.current is not None and given.current.policy == "age"
     margins = {
         "block": 0,
         "skip": _SKIPPING_MUST_SAVE,
-        "age": 0 if given.disruption_cost else PLANNING_IS_WORTH,
+        "age": 0 if given.disruption_cost or by_age else PLANNING_IS_WORTH,
     }
     chosen = None
     for name, margin in margins.items():

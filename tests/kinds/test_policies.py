@@ -136,6 +136,19 @@ def test_no_rule_lets_a_part_pass_the_limit(given, limit):
         (WORN | {"current": {"policy": "age", "interval": 520}}, "keep", "when it is 520 days old"),
         (WORN | {"current": {"policy": "age", "interval": 520}, "limit": 510}, "adopt", "Replace"),
         (WORN | {"current": {"policy": "block", "interval": 500}}, "adopt", "skip it"),
+        (WORN | {"current": {"policy": "age", "interval": 365}}, "adopt", "when it is 520 days old"),
+        (
+            WORN
+            | {"life": WORN["life"] | {"shape": 1.5}, "cost_failure": 2500}
+            | {"current": {"policy": "run-to-failure"}},
+            "run-to-failure",
+            "as today: PM would save only 0.9%",
+        ),
+        (
+            WORN | {"calendar_interval": 91, "current": {"policy": "block", "interval": 91}},
+            "keep",
+            "replace every 91 days, on a fixed calendar.",
+        ),
         (WORN | {"calendar_interval": 30, "evidence": FIRM}, "adopt", "No PM pays on this calendar"),
         (WORN | {"cost_preventive": 5000, "evidence": {"failures": 2}}, "run-to-failure", "no PM pays"),
         (RANDOM | {"evidence": {"shape_bounds": [0.6, 1.9]}}, "cannot-tell", "leave room"),
