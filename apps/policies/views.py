@@ -16,6 +16,7 @@ from apps.policies import charts, inputs, selectors, services
 from apps.policies.forms import StudyForm
 from apps.policies.models import PolicyStudy
 from apps.policies.report import Report, headline
+from apps.policies.vocabulary import rule_of, rule_words
 from apps.policies.workbook import sheets
 from apps.runs.models import Run
 from apps.web.downloads import workbook_download
@@ -104,6 +105,7 @@ def detail(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         context |= {
             "basis": basis,
             "adopted": adopted,
+            "adopted_rule": rule_words(rule_of(basis.task), basis.task.clock) if basis.task else "",
             "adoptable": study.unit in Clock.values,
             "changes": selectors.changes_since(study, basis, adopted=adopted),
             "analysis": analysis_status(plant, request.user),

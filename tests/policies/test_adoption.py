@@ -5,11 +5,12 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from apps.accounts.models import AuditEntry
+from apps.equipment.imports import jobs
 from apps.equipment.selectors import current_task
 from apps.equipment.services import delete_component
-from apps.equipment.services.components import next_task
 from apps.policies.services import adopt
 from tests.intervals.conftest import fit_component, text_of
+from tests.runs.inline import drain
 
 SKIP = {"policy": "skip", "clock": "days", "interval": 500, "skip_window": 245}
 
@@ -35,6 +36,9 @@ def test_adopting_adds_a_version_that_cites_the_study(pages, component):
     ]
     page = text_of(pages.get("study", study.pk))
     assert "adopted from this study" in page and "Out of date" not in page
+
+    pages.send("adopt", study.pk, "age", changes={"interval": "901"})
+    assert "this study: Replace each part when it is 901 days old." in text_of(pages.get("study", study.pk))
 
     pages.send("adopt", study.pk, "run-to-failure", changes={})
     assert stored(component) == (None, "renewal", None)
@@ -94,14 +98,29 @@ def test_the_registrys_form_keeps_the_window_or_says_why_it_cannot(pages, plant,
 
 
 @pytest.mark.parametrize(
-    ("interval", "basis", "window"),
-    [(400, "calendar", 245), (200, "calendar", 200), (700, "calendar", 100), (400, "renewal", None)],
+    ("cells", "window", "note"),
+    [
+        (",,", 245, ""),
+        ("400,days,calendar", 245, ""),
+        ("200,days,calendar", 200, "is cut from 245 to 200 days"),
+        ("700,days,", 100, "is cut from 245 to 100 days"),
+        ("400,days,renewal", None, "245 days, ends"),
+        ("400,hours,calendar", None, "245 days, ends"),
+        ("run to failure,,", None, "245 days, ends"),
+    ],
 )
-def test_an_imported_task_keeps_as_much_of_the_window_as_fits(plant, component, interval, basis, window):
+def test_an_import_keeps_as_much_of_the_window_as_fits_and_its_preview_says_so(
+    pages, plant, engineer, component, cells, window, note
+):
     component.tasks.update(limit=800)
-    old = adopt(component=component, user=None, **SKIP)
-    new = next_task(component, old, plant=plant, interval=interval, clock="days", basis=basis)
-    assert new.skip_window == window
+    adopt(component=component, user=None, **SKIP)
+    content = f"component,quantity,interval,clock,basis\nSeal,2,{cells}\n".encode()
+    stored = jobs.upload(plant=plant, kind="components", name="parts.csv", content=content)
+    preview = text_of(pages.client.get(reverse("equipment:import", args=[plant.slug, stored.pk])))
+    assert note in preview and ("The skip window of “Seal”" in preview) == bool(note)
+    jobs.answer(stored, {}, confirmed_by=engineer)
+    drain()
+    assert current_task(component).skip_window == window
 
 
 def test_the_api_sets_keeps_and_clears_the_window(api, engineer, component):

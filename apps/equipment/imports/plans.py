@@ -14,7 +14,13 @@ from apps.equipment.models import Asset, AssetClass, Component, PMTask
 from apps.equipment.names import name_key
 from apps.equipment.selectors import by_key, current_tasks
 from apps.equipment.services.assets import asset_values
-from apps.equipment.services.components import component_values, components_by_key, stored_figure, task_values
+from apps.equipment.services.components import (
+    carried_window,
+    component_values,
+    components_by_key,
+    stored_figure,
+    task_values,
+)
 from apps.tables import Table
 from apps.tables.cells import NO_VALUE
 
@@ -215,6 +221,7 @@ def _component_changes(plant: Plant, reading: Reading, plan: Plan) -> Iterable[C
         values["name"] = row.name if row else values["name"]
         label = ": ".join(filter(None, (values.get("asset_class"), values["name"])))
         changes.append(_change(lines, label, row, before, values, roles))
+        plan.notes += _window_notes(changes[-1], tasks.get(row.pk) if row else None)
     if no_basis:
         note = _("New PM tasks with no basis in the file (%(count)d) count from the last renewal.")
         plan.notes.append(note % {"count": no_basis})
@@ -222,3 +229,18 @@ def _component_changes(plant: Plant, reading: Reading, plan: Plan) -> Iterable[C
         note = _("Rows with no class (%(count)d) are components of the assets that have none.")
         plan.notes.append(note % {"count": no_class})
     return changes
+
+
+def _window_notes(change: Change, old: PMTask | None) -> Iterator[str]:
+    """A file states no skip window, but its task can leave less room for the stored one."""
+    if not (old and old.skip_window):
+        return
+    task = {name: change.after[name] for name in task_values(old)}
+    if task == task_values(old) or (window := carried_window(old, **task)) == old.skip_window:
+        return
+    words = {"name": change.label, "old": checks.plain(old.skip_window), "clock": old.get_clock_display()}
+    if window:
+        note = _("The skip window of “%(name)s” is cut from %(old)s to %(new)s %(clock)s, to fit its task.")
+        yield note % (words | {"new": checks.plain(window)})
+    else:
+        yield _("The skip window of “%(name)s”, %(old)s %(clock)s, ends with its old task.") % words

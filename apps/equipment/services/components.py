@@ -222,11 +222,17 @@ def next_task(component: Component, old: PMTask | None, *, plant: Plant, **value
         old.effective_to = task.effective_from
     if old and old.clock == task.clock:  # The limit and the window are measured on the task's clock.
         task.limit = old.limit
-        if "skip_window" not in values and old.skip_window and task.interval:
-            room = min(task.interval, old.limit - task.interval) if old.limit else task.interval
-            if room > 0 and _has_calendar(task.interval, task.basis):
-                task.skip_window = min(old.skip_window, room)
+        if "skip_window" not in values:
+            task.skip_window = carried_window(old, interval=task.interval, clock=task.clock, basis=task.basis)
     return task
+
+
+def carried_window(old: PMTask, *, interval: float | None, clock: str, basis: str) -> float | None:
+    """As much of `old`'s skip window as its successor has room for."""
+    if not (old.skip_window and interval and clock == old.clock and _has_calendar(interval, basis)):
+        return None
+    room = min(interval, old.limit - interval) if old.limit else interval
+    return min(old.skip_window, room) if room > 0 else None
 
 
 @transaction.atomic
