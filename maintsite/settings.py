@@ -80,6 +80,7 @@ INSTALLED_APPS = [
     "apps.experts",
     "apps.history",
     "apps.intervals",
+    "apps.policies",
     "apps.review",
     "maintsite.demo",
 ]
