@@ -123,6 +123,16 @@ def test_an_import_keeps_as_much_of_the_window_as_fits_and_its_preview_says_so(
     assert current_task(component).skip_window == window
 
 
+def test_the_export_shows_the_window_and_imports_back_unchanged(pages, plant, component):
+    adopt(component=component, user=None, **SKIP)
+    file = pages.client.get(reverse("equipment:export_components", args=[plant.slug]))
+    header, row = file.text.splitlines()
+    assert (header.split(",")[-1], float(row.split(",")[-1])) == ("skip_window", 245)
+    stored = jobs.upload(plant=plant, kind="components", name="parts.csv", content=file.content)
+    summary = pages.client.get(reverse("equipment:import", args=[plant.slug, stored.pk])).context["summary"]
+    assert (summary["rows"], summary["unchanged"]) == (1, 1)
+
+
 def test_the_api_sets_keeps_and_clears_the_window(api, engineer, component):
     def patch(body):
         return api(engineer).patch(f"/api/v1/components/{component.pk}/", body).json()

@@ -156,7 +156,8 @@ def export(request: PlantRequest, plant: Plant) -> HttpResponse:
             task = tasks.get(component.pk)
             stated = {"interval": RUN_TO_FAILURE} if task and task.interval is None else task_values(task)
             values = component_values(component) | stated
-            yield [values.get(role) for role in ROLES["components"]]
+            yield [values.get(role) for role in ROLES["components"]] + [task and task.skip_window]
 
     name = f"{plant.slug}-components-{checks.today(plant)}"
-    return table_download(request, name=name, headers=export_headers("components"), rows=rows())
+    headers = [*export_headers("components"), "skip_window"]
+    return table_download(request, name=name, headers=headers, rows=rows())
