@@ -13,6 +13,7 @@ from rest_framework.routers import SimpleRouter
 
 from apps.accounts.api import PlantAPI
 from apps.equipment import checks, selectors, services
+from apps.equipment.meter_api import MeterReadingAPI
 from apps.equipment.models import Asset, Clock, Component, Criticality, PMTask
 from apps.equipment.names import name_key
 from apps.equipment.services.assets import asset_values
@@ -223,3 +224,4 @@ class ComponentViewSet(PlantAPI, viewsets.ModelViewSet[Component]):
 router = SimpleRouter()
 router.register("assets", AssetViewSet, basename="api-assets")
 router.register("components", ComponentViewSet, basename="api-components")
+router.register("meter-readings", MeterReadingAPI, basename="api-meter-readings")

@@ -91,6 +91,30 @@ class Clock(models.TextChoices):
     KM = "km", _("km")
 
 
+class MeterReading(PlantOwned):
+    """What one of an asset's meters showed: a running total of hours, cycles or km."""
+
+    CLOCKS = [choice for choice in Clock.choices if choice[0] != Clock.DAYS]
+
+    asset = models.ForeignKey(Asset, models.CASCADE, related_name="meter_readings")
+    clock = models.CharField(max_length=10, choices=CLOCKS)
+    date = models.DateField()
+    time = models.TimeField()  # The plant's wall clock; midnight where only the day is known.
+    value = models.FloatField()
+    reset = models.BooleanField(default=False)  # The meter was changed or set back since the one before.
+    source = models.CharField(max_length=NAME_LENGTH, blank=True)  # The file's name.
+    line = models.PositiveIntegerField(null=True, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["asset", "clock", "date", "time"], name="one_reading_per_moment"),
+            models.CheckConstraint(condition=Q(value__gte=0), name="reading_is_not_negative"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.asset}: {self.value:g} {self.clock} on {self.date}"
+
+
 class PMTask(PlantOwned):
     """One version of a component's planned replacement. A change ends it and adds the next."""
 
@@ -125,11 +149,12 @@ class PMTask(PlantOwned):
 
 
 class RegistryImport(PlantOwned):
-    """An uploaded list of assets or components. It is kept here, as a worker may be on another machine."""
+    """An uploaded list. It is kept here, as a worker may be on another machine."""
 
     class Kind(models.TextChoices):
         ASSETS = "assets", _("Assets")
         COMPONENTS = "components", _("Components")
+        METERS = "meters", _("Meter readings")
 
     kind = models.CharField(max_length=10, choices=Kind)
     name = models.CharField(max_length=NAME_LENGTH)

@@ -1,13 +1,14 @@
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from typing import Any, TypeVar
 
 from django.db.models import Prefetch, Q, QuerySet
 from django.db.models.expressions import RawSQL
 
+from apps import records
 from apps.accounts.models import Plant
-from apps.equipment.models import Asset, Component, Keyed, PMTask
+from apps.equipment.models import Asset, Component, Keyed, MeterReading, PMTask
 from apps.equipment.names import name_key, tidy
 
 K = TypeVar("K", bound=Keyed)
@@ -30,6 +31,15 @@ def current_tasks(plant: Plant) -> dict[int, PMTask]:
 
 def current_task(component: Component) -> PMTask | None:
     return component.tasks.filter(asset=None, effective_to=None).first()
+
+
+def meters(readings: QuerySet[MeterReading]) -> dict[tuple[str, str], records.Meter]:
+    """By asset number and clock. Each reading's `line` is its id."""
+    columns = readings.values_list("asset__number", "clock", "date", "time", "value", "reset", "pk")
+    return records.meters_of(
+        records.MeterReading(asset, clock, datetime.combine(day, time), value, reset, pk)
+        for asset, clock, day, time, value, reset, pk in columns.order_by("pk").iterator(5000)
+    )
 
 
 def ancestors(asset: Asset) -> list[Asset]:

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.equipment.views import assets, classes, components, imports
+from apps.equipment.views import assets, classes, components, imports, meters
 
 app_name = "equipment"
 urlpatterns = [
@@ -22,6 +22,11 @@ urlpatterns = [
     path("components/costs/", components.costs, name="costs"),
     path("components/export/", components.export, name="export_components"),
     path("components/import/", imports.upload, {"kind": "components"}, name="import_components"),
+    path("meters/", meters.meter_list, name="meters"),
+    path("meters/<int:pk>/", meters.asset_meters, name="asset_meters"),
+    path("meters/export/", meters.export, name="export_meters"),
+    path("meters/import/", meters.upload, name="import_meters"),
+    path("meters/import/<int:pk>/", meters.preview, name="meter_import"),
     path("registry-imports/<int:pk>/", imports.detail, name="import"),
     path("registry-imports/<int:pk>/set-aside/", imports.set_aside, name="set_aside"),
 ]

@@ -43,6 +43,9 @@ class FitInput(Model):
     failed: Annotated[list[Flag], _Rows] | None = Field(None, description="Without it, all failed.")
     entries: Annotated[list[NotNegative], _Rows] | None = Field(None, description="Age when first watched.")
     counts: Annotated[list[_Count], _Rows] | None = Field(None, description="Lives in each row.")
+    last_good: Annotated[list[NotNegative], _Rows] | None = Field(
+        None, description="For a failure found at an inspection, the age last seen good; else the row's age."
+    )
     fixed_shape: Annotated[Number, Field(ge=SMALLEST_SHAPE, le=LARGEST_SHAPE)] | None = Field(
         None, description="An assumed Weibull shape."
     )
@@ -52,7 +55,7 @@ class FitInput(Model):
 
     @model_validator(mode="after")
     def _rows_agree(self) -> Self:
-        for name in ("failed", "entries", "counts"):
+        for name in ("failed", "entries", "counts", "last_good"):
             column = getattr(self, name)
             if column is not None and len(column) != len(self.ages):
                 wanted = f"one value for each of the {len(self.ages):,} ages"
@@ -62,6 +65,13 @@ class FitInput(Model):
                 raise Conflict(
                     ("entries", index), f"must be below its age ({shown(age)}), got {shown(entry)}"
                 )
+        for index, (good, age) in enumerate(zip(self.last_good or (), self.ages, strict=False)):
+            least = (
+                age if self.failed and not self.failed[index] else self.entries[index] if self.entries else 0
+            )
+            if not least <= good <= age:
+                allowed = f"from {shown(least)} to its age" if least < age else "a suspension's own age"
+                raise Conflict(("last_good", index), f"must be {allowed} ({shown(age)}), got {shown(good)}")
         return self
 
 
@@ -184,6 +194,7 @@ def assess(
     failed: "ArrayLike | None",
     entries: "ArrayLike | None" = None,
     counts: "ArrayLike | None" = None,
+    last_good: "ArrayLike | None" = None,
     fixed_shape: float | None = None,
     cost_failure: float | None = None,
     cost_preventive: float | None = None,
@@ -194,9 +205,13 @@ def assess(
 
     It also takes no rows at all. `plot`, `curves` and `cost_curve` are None unless `charts` is set.
     """
+    import numpy as np
+
     from apps.methods import life
 
-    fits = life.fit_lives(ages=ages, failed=failed, entries=entries, counts=counts, fixed_shape=fixed_shape)
+    fits = life.fit_lives(
+        ages=ages, failed=failed, entries=entries, counts=counts, last_good=last_good, fixed_shape=fixed_shape
+    )
     advice = life.advise(fits=fits, cost_failure=cost_failure, cost_preventive=cost_preventive, unit=unit)
     result = {
         "failures": fits.failures,
@@ -215,8 +230,10 @@ def assess(
         return result
 
     weibull = fits.weibull.life if fits.weibull else None
+    # A failure that was found at an inspection is drawn in the middle of its interval.
+    drawn = ages if last_good is None else (np.asarray(ages) + np.asarray(last_good)) / 2
     result["plot"] = _plot(
-        life.probability_plot(ages=ages, failed=failed, entries=entries, counts=counts, life=weibull)
+        life.probability_plot(ages=drawn, failed=failed, entries=entries, counts=counts, life=weibull)
     )
     last = max(1.25 * (fits.oldest_age or 0), 2 * (advice.age or 0))
     grid = [last * step / _CURVE_POINTS for step in range(1, _CURVE_POINTS + 1)] if last else []

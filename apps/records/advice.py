@@ -1,11 +1,13 @@
-"""A group's fits and advice."""
+"""A group's fits, checks and advice."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
 from typing import Any
 
-from apps.methods.figures import counted, figure_beside
-from apps.records.lives import Group, Life
+from apps.methods.figures import counted, figure
+from apps.methods.limits import ENOUGH_FAILURES
+from apps.records.lives import Check, Group
 
 
 def assess_group(
@@ -15,16 +17,21 @@ def assess_group(
     cost_preventive: float | None = None,
     charts: bool = False,
 ) -> dict[str, Any]:
-    """What `apps.kinds.fit.assess` gives, with the group's own facts, as plain data.
+    """What `apps.kinds.fit.assess` gives, with the group's own facts and checks, as plain data.
 
     A plot point's `index` is into `group.lives`. A group that must not be fitted gets null fits and
     "cannot-tell". Raises `apps.methods.InputError` for a bad cost.
     """
     from apps.kinds.fit import assess
+    from apps.records.checks import Examination
+    from apps.records.life_arrays import LifeArrays
+    from apps.records.recurrence import recurrence
 
+    group = allow_for_merging(group)
     lives = () if group.cannot_fit else group.lives
+    arrays, costs = LifeArrays(lives), (cost_failure, cost_preventive)
     result = assess(
-        **_columns(lives),
+        **arrays.columns(),
         cost_failure=cost_failure,
         cost_preventive=cost_preventive,
         unit=group.clock,
@@ -33,15 +40,30 @@ def assess_group(
     if group.cannot_fit:
         result["advice"] |= {"verdict": "cannot-tell", "reason": group.cannot_fit}
         result |= {"failures": group.failures, "suspensions": group.suspensions, "warnings": []}
-    merging = _wear_out_from_merging(group, result["fits"]["weibull"])
-    if result["advice"]["verdict"] == "replace" and (doubt := merging or group.withheld):
-        withdrawn = dict.fromkeys(("age", "age_range", "saving", "cost_rate"))
-        result["advice"] |= withdrawn | {"verdict": "cannot-tell", "reason": doubt, "beyond_data": False}
-    elif merging:
-        result["warnings"].insert(0, merging)
+    examination = Examination(group, arrays, result, costs)
     # With no fit there is no verdict to overturn, so the cautions are only notes.
     fitted = result["fits"]["weibull"] is not None
-    result["warnings"] += group.cautions if fitted else ()
+    checks = [*examination.checks(), *(group.checks if fitted else ())]
+    said = [check.message for check in checks]
+    if group.withheld:
+        checks.append(Check("unknown-types", group.withheld, "replace"))
+    if 0 < result["failures"] < ENOUGH_FAILURES and not group.cannot_fit:
+        few = f"Only {counted(result['failures'], 'failure')}; advice to replace needs {ENOUGH_FAILURES}."
+        checks.append(Check("few-failures", few))
+    result["checks"] = [asdict(check) | {"withholds": check.withholds or None} for check in checks]
+    withhold(result, result["checks"])
+    said = [message for message in said if message != result["advice"]["reason"]]
+    result["warnings"] = [*said, *result["warnings"], *(group.cautions if fitted else ())]
+
+    repeated = recurrence(group, *costs) if group.spells else None
+    if repeated and group.spells_are_all:
+        overhaul = repeated["overhaul"]
+        result["advice"] |= {
+            name: overhaul[name] for name in ("verdict", "reason", "cost_rate", "beyond_data")
+        }
+        result["advice"]["age"] = overhaul["age"] if overhaul["verdict"] == "replace" else None
+        result |= {"failures": repeated["failures"], "suspensions": repeated["systems"]}
+        result["warnings"] = repeated["warnings"]
     return {
         "name": group.name,
         "class": group.asset_class or None,
@@ -49,6 +71,8 @@ def assess_group(
         "clock": group.clock,
         "quantity": group.quantity,
         **result,
+        "modes": examination.mode_fits(),
+        "recurrence": repeated,
         "failures_by_asset": dict(group.failures_by_asset),
         "renewals": group.renewals,
         "repairs": group.repairs,
@@ -58,35 +82,38 @@ def assess_group(
     }
 
 
-def _columns(lives: Sequence[Life]) -> dict[str, Any]:
-    return {
-        "ages": [life.age for life in lives],
-        "failed": [life.failed for life in lives],
-        "entries": [life.entry for life in lives],
-        "counts": [life.count for life in lives],
-    }
+def withhold(result: dict[str, Any], checks: Iterable[Mapping[str, Any]]) -> None:
+    """Turn the verdict of a fit's result into "cannot-tell", if one of its group's checks overturns it."""
+    for check in checks:
+        if check["withholds"] == result["advice"]["verdict"]:
+            result["advice"] |= dict.fromkeys(("age", "age_range", "saving", "cost_rate"))
+            result["advice"] |= {"verdict": "cannot-tell", "reason": check["message"], "beyond_data": False}
 
 
-def _wear_out_from_merging(group: Group, weibull: dict[str, Any] | None) -> str:
-    """Why the fit's wear-out is in doubt, if it is gone once lives count only from the merge window's end.
+def allow_for_merging(group: Group) -> Group:
+    """The group with its lives entering at the merge window's end, if that matters to the shape.
 
     A failure within the window joins the event that fitted the part, so none can be seen at those ages.
+    Where the shape moves by less than half its standard error, the plain lives stay, as any tool fits them.
     """
-    from apps.methods.life import fit_lives
+    if not group.merge_days or group.allows_for_merging or group.cannot_fit or not group.lives:
+        return group
+    from apps.methods.life import fit_weibull
+    from apps.records.life_arrays import LifeArrays
 
-    window = group.merge_days
-    if not window or not weibull or (weibull["shape_bounds"][0] or 0) <= 1:
-        return ""
-    entered = (
-        replace(life, entry=max(life.entry, window)) if life.opened_by else life for life in group.lives
+    group, arrays = replace(group, allows_for_merging=True), LifeArrays(group.lives)
+    plain = fit_weibull(**arrays.columns())
+    entered = fit_weibull(**arrays.entered_after(group.merge_days)) if plain else None
+    if not plain or not entered:
+        return group
+    if 1 - entered.life.shape / plain.life.shape < max(0.03, 0.4 / math.sqrt(group.failures)):
+        return group
+    lives = tuple(
+        replace(life, entry=entry) if life.entry < entry < life.good_until else life
+        for life, entry in zip(group.lives, arrays.age_after(group.merge_days).tolist(), strict=True)
     )
-    bounds = fit_lives(**_columns([life for life in entered if life.age > life.entry])).weibull_bounds
-    low = (bounds.shape[0] if bounds else None) or 0
-    if low > 1:
-        return ""
-    return (
-        f"The wear-out may come from merging orders: a failure within {counted(window, 'day')} of a "
-        "replacement is taken for the same job, so the earliest failures cannot be seen. Allowing for "
-        f"that, the lower 95% bound on the shape is {figure_beside(low, 1)}, and wear-out needs it above 1. "
-        "More failures would settle it, or a shorter merge window if second orders are rare."
+    note = (
+        f"A failure within {counted(group.merge_days, 'day')} of a replacement is taken for the same job, so "
+        f"lives are watched only from then. Without this the shape would be {figure(plain.life.shape)}."
     )
+    return replace(group, lives=lives, notes=(*group.notes, note))

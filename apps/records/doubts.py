@@ -1,7 +1,8 @@
 """Points out the orders that an engineer should read before trusting a component's fit."""
 
+import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import median
 
 from apps.methods.figures import counted
@@ -17,12 +18,49 @@ _FEWEST_PRICES = 3
 _MOST_EXAMPLES = 3
 _MANY = 0.1  # Of a component's orders.
 
+DOUBTS = ("short", "planned", "not-worn", "together", "found-failed", "dear", "rework", "no-side")
+_NOT_WORN = re.compile(
+    r"\b(?:accident\w*|collision|(?:hit|struck) by|vandal\w*|lightning|stolen|upgrade\w*|precaution\w*"
+    r"|(?:scheduled|planned|routine) (?:change\w*|replace\w*|c/o)|due (?:on )?hours)\b",
+    re.IGNORECASE,
+)
+_FAILED = re.compile(r"\b(?:failed|broken|seized|snapped|blown|burnt|burst|collapsed|u/s)\b", re.IGNORECASE)
 
-def doubts(group: Group, events: Sequence[Event], reports: Sequence[Report]) -> Iterator[str]:
+
+def suspects(group: Group, events: Sequence[Event], reports: Sequence[Report]) -> dict[str, list[Event]]:
+    """For each of DOUBTS, one component's events that may have been misread so."""
+    found: dict[str, list[Event]] = {doubt: [] for doubt in DOUBTS}
+    closing = {life.closed_by: life for life in group.lives if life.failed}
+    failures = [event for event in events if event.number in closing]
+    if not failures:
+        return found
+    renewing = [report for report in reports if report.finding.renewed]
+
+    def holding(among: Sequence[Event], keys: set[str]) -> list[Event]:
+        return [event for event in among if not keys.isdisjoint(event.orders)] if keys else []
+
+    found["planned"] = holding(failures, {r.order.key for r in renewing if r.kind == "preventive"})
+    found["not-worn"] = holding(failures, {r.order.key for r in renewing if _NOT_WORN.search(r.order.text)})
+    days = Counter((event.asset, event.date.date()) for event in failures)
+    found["together"] = [event for event in failures if days[event.asset, event.date.date()] > 1]
+    limit = min(_SHORT_DAYS, _SHORT_SHARE * median(life.age for life in group.lives))
+    found["short"] = [event for event in failures if closing[event.number].age < limit]
+    worded = {r.order.key for r in renewing if r.kind != "failure" and _FAILED.search(r.order.text)}
+    found["found-failed"] = [event for event in holding(events, worded) if event.kind != "failure"]
+    prices = [event.cost for event in events if event.renewed and event.cost > 0]
+    if len(prices) >= _FEWEST_PRICES:
+        least = median(prices) / 2
+        found["dear"] = [e for e in events if not (e.renewed or e.near) and e.cost >= least]
+    found["rework"] = [event for event in events if event.gaps]
+    unplaced = {life.closed_by for life in group.lives if life.ended == "side-unknown"}
+    found["no-side"] = [event for event in events if event.number in unplaced]
+    return found
+
+
+def doubts(group: Group, found: Mapping[str, list[Event]]) -> Iterator[str]:
     """Cautions on one component. They change no life: only a person can tell what such orders meant."""
     lives = group.lives
-    closing = {life.closed_by: life for life in lives if life.failed}
-    failures = [event for event in events if event.number in closing]
+    failures = [life for life in lives if life.failed]
     if not failures:
         return
 
@@ -30,35 +68,35 @@ def doubts(group: Group, events: Sequence[Event], reports: Sequence[Report]) -> 
     if len(failures) >= 5 and most > len(failures) / 2 and len({life.asset for life in lives}) > 2:
         yield f"{most:,} of the {len(failures):,} failures are on one asset, {asset}."
 
-    planned = {r.order.key for r in reports if r.kind == "preventive" and r.finding.renewed}
-    if mixed := [e for e in failures if planned.intersection(e.orders)]:
+    if mixed := found["planned"]:
         yield (
             f"Counted as failed, though a preventive order replaced the part: {_listed(mixed)}. "
             "A failure order of the same days outranks it."
         )
 
-    days = Counter((event.asset, event.date.date()) for event in failures)
-    if together := [event for event in failures if days[event.asset, event.date.date()] > 1]:
+    if together := found["together"]:
         yield (
             f"{len(together):,} of the {len(failures):,} failures share asset and day with another: "
             f"{_listed(together)}. If a sound part was changed with a failed one, failures are overcounted."
         )
 
-    limit = min(_SHORT_DAYS, _SHORT_SHARE * median(life.age for life in lives))
-    if short := [event for event in failures if closing[event.number].age < limit]:
+    if short := found["short"]:
         yield (
             f"Failed very soon after being replaced: {_listed(short)}. "
             "A second order for the same job would look so, and would hide wear-out."
         )
 
-    prices = [event.cost for event in events if event.renewed and event.cost > 0]
-    if len(prices) >= _FEWEST_PRICES:
-        least = median(prices) / 2
-        if dear := [e for e in events if not (e.renewed or e.near) and e.cost >= least]:
-            yield (
-                f"Work that names no replacement cost at least half as much as one: {_listed(dear)}. "
-                "A replacement that is missed makes lives look longer and failures fewer."
-            )
+    if dear := found["dear"]:
+        yield (
+            f"Work that names no replacement cost at least half as much as one: {_listed(dear)}. "
+            "A replacement that is missed makes lives look longer and failures fewer."
+        )
+
+    if worded := found["found-failed"]:
+        yield (
+            f"Counted as sound when replaced, though the text tells of a failure: {_listed(worded)}. "
+            "Parts that are changed for their condition make lives look longer than they are."
+        )
 
 
 def reading_doubts(reports: Sequence[Report], arrangement: Arrangement) -> Iterator[str]:

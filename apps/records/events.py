@@ -1,9 +1,10 @@
 """Merges the orders for one part into events."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
+from itertools import pairwise
 
 from apps.records.errors import quoted
 from apps.records.order import Order
@@ -30,6 +31,18 @@ class Event:
     cost: Decimal  # An order that makes several events shares its cost equally between them.
     mode: str = ""
     near: bool = False  # The work was on a part on or near the component.
+    found: bool = False  # An inspection found the failure, which happened some time before.
+    gaps: tuple[int, ...] = ()  # Days to each later failure order that tells of a replacement too.
+
+
+@dataclass(frozen=True, slots=True)
+class Review:
+    """A person's word on the event that an order belongs to."""
+
+    joins: str = ""  # The key of an earlier order, whose event it joins whatever the days between.
+    apart: bool = False  # It starts an event of its own.
+    found: bool | None = None
+    mode: str = ""
 
 
 @dataclass(slots=True)
@@ -43,6 +56,12 @@ class Report:
     finding: Finding
     from_text: bool
     stated_position: bool
+    review: Review | None = None
+
+    @property
+    def mode(self) -> str:
+        """The mode column's word, else the ISO 14224 code that a failure's text gives."""
+        return self.order.mode or (getattr(self.finding, "mode", "") if self.kind == "failure" else "")
 
     @property
     def example(self) -> str:
@@ -65,8 +84,23 @@ class Draft:
     def kind(self) -> str:
         return max((report.kind for report in self.reports), key=_RANK.__getitem__)
 
+    @property
+    def mode(self) -> str:
+        for report in self.reports:
+            if report.review and report.review.mode:
+                return report.review.mode
+        return next(filter(None, (report.mode for report in self.reports)), "")
 
-def merge(reports: Iterable[Report], arrangement: Arrangement, merge_days: int | None) -> list[Draft]:
+    @property
+    def gaps(self) -> tuple[int, ...]:
+        if len(self.reports) == 1:
+            return ()
+        renewals = [r for r in self.reports if r.finding.renewed and not (r.review and r.review.joins)]
+        days = [r.order.date.toordinal() for r in renewals if r is renewals[0] or r.kind == "failure"]
+        return tuple(later - earlier for earlier, later in pairwise(days) if later > earlier)
+
+
+def merge(reports: Sequence[Report], arrangement: Arrangement, merge_days: int | None) -> list[Draft]:
     """Events of one component, from its reports in order of date.
 
     Work on a nearby part merges apart from work on the component, so that a broken dipstick does not turn
@@ -74,19 +108,35 @@ def merge(reports: Iterable[Report], arrangement: Arrangement, merge_days: int |
     """
     drafts = []
     recent: dict[tuple[str, bool], dict[str, Draft]] = {}
+    targets = {report.review.joins for report in reports if report.review}
+    holding: dict[tuple[str, str], list[Draft]] = {}
     for report in reports:
-        day, days = report.order.date.toordinal(), report.window(merge_days)
+        day, days, review = report.order.date.toordinal(), report.window(merge_days), report.review
         latest = recent.setdefault((report.asset, report.finding.near), {})
         for position in arrangement.place(report.finding.positions):
-            draft = latest.get(position)
-            if draft is None or day - draft.day > days:
-                draft = _same_part(latest, position, since=day - days) if arrangement.axes else None
+            draft = _named(holding.get((report.asset, review.joins), []), position) if review else None
+            if draft is None and not (review and review.apart):
+                draft = latest.get(position)
+                if draft is None or day - draft.day > days:
+                    draft = _same_part(latest, position, since=day - days) if arrangement.axes else None
             if draft is None:
                 draft = latest[position] = Draft(position, day)
                 drafts.append(draft)
             if not draft.reports or draft.reports[-1] is not report:
                 draft.reports.append(report)
+            if report.order.key in targets:
+                holding.setdefault((report.asset, report.order.key), []).append(draft)
     return drafts
+
+
+def _named(drafts: list[Draft], position: str) -> Draft | None:
+    """Of the events of the order that a person named, the one that can be about this position."""
+    for draft in drafts:
+        if position == draft.position or could_be(position, draft.position):
+            return draft
+    if draft_of_unknown_side := next((d for d in drafts if could_be(d.position, position)), None):
+        draft_of_unknown_side.position = position
+    return draft_of_unknown_side
 
 
 def _same_part(latest: dict[str, Draft], position: str, *, since: int) -> Draft | None:

@@ -3,28 +3,27 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from decimal import Decimal
 
 from apps.methods.figures import counted
-from apps.records.doubts import doubts, reading_doubts
 from apps.records.errors import RecordError, quoted
-from apps.records.events import Draft, Event, Report, merge
+from apps.records.events import Draft, Event, Report, Review, merge
 from apps.records.file_warnings import file_warnings
-from apps.records.lives import WHOLE_ASSET, Group, build_group
+from apps.records.groups import Pool, build_groups
+from apps.records.inspections import was_found
+from apps.records.lives import WHOLE_ASSET, Group
 from apps.records.meanings import is_cancelled
-from apps.records.namesakes import Overlap, overlaps
-from apps.records.observation import AssetFacts, Window, observe, some_of, stated_end
+from apps.records.namesakes import overlaps
+from apps.records.observation import AssetFacts, observe, stated_end
 from apps.records.order import Order
-from apps.records.positions import ARTICLE, Arrangement, Mention, arrange, main_sides
+from apps.records.positions import ARTICLE, Mention, arrange, main_sides
 from apps.records.readings import Correction, Judge, Reading
 from apps.records.rules import RuleSet
 from apps.records.text import Finding
 from apps.records.words import fold, is_plural, tidy
 
 MAX_MERGE_DAYS = 365
-_MOST_UNTYPED_SHARE = 0.25
-_YEAR = timedelta(days=365.25)
 _ZERO = Decimal(0)
 
 
@@ -36,6 +35,14 @@ class History:
     unmatched: int  # Orders that name no component and that no rule matches.
     unmatched_cost: Decimal
     warnings: tuple[str, ...]
+    topics: Mapping[str, str] = field(default_factory=dict)  # Of the warnings that have a remedy.
+
+
+@dataclass(frozen=True, slots=True)
+class Reviewed(Correction):
+    """A correction of an order that says something of its event too."""
+
+    review: Review = field(default_factory=Review)
 
 
 class _Names(dict[str, str]):
@@ -49,19 +56,6 @@ class _Names(dict[str, str]):
     def __missing__(self, name: str) -> str:
         self[name] = self._first.setdefault(fold(name), tidy(name))
         return self[name]
-
-
-@dataclass(slots=True)
-class _Pool:
-    """The reports on one component in one class."""
-
-    reports: list[Report] = field(default_factory=list)
-    untyped_renewals: int = 0
-    merge_days: int = 0
-    arrangement: Arrangement = field(default_factory=Arrangement)
-    events: list[Event] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    overlaps: list[Overlap] = field(default_factory=list)
 
 
 def derive(
@@ -89,7 +83,7 @@ def derive(
     orders, assets, quantities = list(orders), assets or {}, quantities or {}
     corrections, today = corrections or {}, today or date.today()
     judge = Judge(rules, types or {}, orders)
-    warnings: list[str] = []
+    warnings: dict[str, str] = {}
     asset_names = _Names(assets)
     class_names = _Names([*(facts.asset_class for facts in assets.values()), *(key[0] for key in quantities)])
     components = _Names(key[1] for key in quantities)
@@ -97,9 +91,10 @@ def derive(
     ends = {asset: stated_end(known, until, today) for asset, known in facts.items()}
     whole = _whole_assets(orders, asset_names)
 
-    pools: dict[tuple[str, str], _Pool] = {}
+    pools: dict[tuple[str, str], Pool] = {}
     dates: dict[str, list[datetime]] = {}
     judged: dict[int, tuple[str | None, Finding | None, str]] = {}
+    general: dict[str, list[tuple[Order, str | None]]] = {}
     unmatched, unmatched_cost = 0, _ZERO
     for index in sorted(range(len(orders)), key=lambda index: (orders[index].date, orders[index].key)):
         order = orders[index]
@@ -110,6 +105,8 @@ def derive(
         reason = _left_out(order, correction, ends[asset], until, today)
         if not reason:
             dates.setdefault(asset, []).append(order.date)
+            if not findings or whole_asset:
+                general.setdefault(asset, []).append((order, kind))
             if not findings:
                 unmatched, unmatched_cost = unmatched + 1, unmatched_cost + (order.cost or 0)
                 reason = "unmatched"
@@ -118,12 +115,13 @@ def derive(
             stated = bool(order.position or (correction and correction.position))
             for finding in findings:
                 key = (facts[asset].asset_class, components[finding.component])
-                pool = pools.get(key) or pools.setdefault(key, _Pool())
+                pool = pools.get(key) or pools.setdefault(key, Pool())
                 if kind is None:
                     pool.untyped_renewals += finding.renewed
                 else:
                     from_text = not order.component and not whole_asset
-                    pool.reports.append(Report(index, order, asset, kind, finding, from_text, stated))
+                    review = correction.review if isinstance(correction, Reviewed) else None
+                    pool.reports.append(Report(index, order, asset, kind, finding, from_text, stated, review))
         judged[index] = (kind, findings[0] if findings else None, reason)
 
     pools = {key: pool for key, pool in pools.items() if pool.reports}
@@ -152,11 +150,13 @@ def derive(
                 reason=reason,
             )
         )
-    warnings += file_warnings(
-        orders, readings, [facts[asset] for asset in windows], unmatched, unmatched_cost
-    )
-    groups = _groups(pools, windows, facts)
-    return History(tuple(readings), events, groups, unmatched, unmatched_cost, tuple(warnings))
+    observed = [facts[asset] for asset in windows]
+    warnings |= dict.fromkeys(file_warnings((), (), observed, 0, _ZERO), "no-class")
+    warnings |= dict.fromkeys(file_warnings((), (), (), unmatched, unmatched_cost), "unmatched")
+    warnings |= dict.fromkeys(file_warnings(orders, readings, (), 0, _ZERO), "")
+    groups = build_groups(pools, windows, facts, general)
+    topics = {sentence: topic for sentence, topic in warnings.items() if topic}
+    return History(tuple(readings), events, groups, unmatched, unmatched_cost, tuple(warnings), topics)
 
 
 def _asset_facts(
@@ -164,7 +164,7 @@ def _asset_facts(
     assets: Mapping[str, AssetFacts],
     asset_names: _Names,
     class_names: _Names,
-    warnings: list[str],
+    warnings: dict[str, str],
 ) -> dict[str, AssetFacts]:
     """Facts for every asset. Its class is the registry's, else the one that most of its orders give."""
     classes: dict[str, Counter[str]] = {}
@@ -181,10 +181,11 @@ def _asset_facts(
         voted = max(sorted(votes), key=votes.__getitem__, default="")
         facts[asset] = replace(known, asset_class=class_names[known.asset_class or voted])
     if torn:
-        warnings.append(
+        sentence = (
             f"The orders give more than one class for {counted(len(torn), 'asset')}, such as "
             f"{quoted(torn[0])}; the most frequent is used."
         )
+        warnings[sentence] = "no-class"
     return facts
 
 
@@ -217,7 +218,7 @@ def _left_out(
 
 
 def _arrange(
-    pools: Mapping[tuple[str, str], _Pool], judge: Judge, stated: Mapping[tuple[str, str], int]
+    pools: Mapping[tuple[str, str], Pool], judge: Judge, stated: Mapping[tuple[str, str], int]
 ) -> None:
     vocabulary = judge.reader.vocabulary
     renewed = {
@@ -257,7 +258,7 @@ def _arrange(
 
 
 def _find_overlaps(
-    pools: Mapping[tuple[str, str], _Pool], judge: Judge, stated: Mapping[tuple[str, str], int]
+    pools: Mapping[tuple[str, str], Pool], judge: Judge, stated: Mapping[tuple[str, str], int]
 ) -> None:
     by_class: dict[str, dict[str, list[Report]]] = {}
     for (asset_class, component), pool in pools.items():
@@ -270,7 +271,7 @@ def _find_overlaps(
 
 
 def _events(
-    pools: Mapping[tuple[str, str], _Pool], merge_days: int | None
+    pools: Mapping[tuple[str, str], Pool], merge_days: int | None
 ) -> tuple[tuple[Event, ...], dict[int, list[int]]]:
     """The events in order of date, and their numbers for each order's index."""
     drafts: list[tuple[Draft, tuple[str, str]]] = []
@@ -284,20 +285,23 @@ def _events(
             numbers.setdefault(report.index, []).append(number)
     events = []
     for number, (draft, key) in enumerate(drafts, 1):
-        reports = draft.reports
+        reports, kind = draft.reports, draft.kind
+        renewed = any(report.finding.renewed for report in reports)
         event = Event(
             number=number,
             asset=reports[0].asset,
             asset_class=key[0],
             component=key[1],
             position=draft.position,
-            kind=draft.kind,
+            kind=kind,
             date=reports[0].order.date,
-            renewed=any(report.finding.renewed for report in reports),
+            renewed=renewed,
             orders=tuple([report.order.key for report in reports]),
             cost=sum([_share(report.order.cost, numbers[report.index], number) for report in reports], _ZERO),
-            mode=next((report.order.mode for report in reports if report.order.mode), ""),
+            mode=draft.mode,
             near=reports[0].finding.near,
+            found=renewed and kind == "failure" and was_found(reports),
+            gaps=draft.gaps,
         )
         events.append(event)
         pools[key].events.append(event)
@@ -309,62 +313,3 @@ def _share(cost: Decimal | None, numbers: list[int], number: int) -> Decimal:
         return cost or _ZERO
     share = round(cost / len(numbers), 2)
     return cost - share * (len(numbers) - 1) if number == numbers[0] else share
-
-
-def _groups(
-    pools: Mapping[tuple[str, str], _Pool], windows: Mapping[str, Window], facts: Mapping[str, AssetFacts]
-) -> tuple[Group, ...]:
-    years: dict[str, float] = {}
-    known_age: dict[str, dict[str, Window]] = {}
-    for asset, window in windows.items():
-        asset_class = facts[asset].asset_class
-        years[asset_class] = years.get(asset_class, 0.0) + (window.end - window.start) / _YEAR
-        if window.new_on:
-            known_age.setdefault(asset_class, {})[asset] = window
-    groups = []
-    for (asset_class, component), pool in pools.items():
-        cautions = []
-        if component == WHOLE_ASSET:
-            cautions.append(
-                "The orders name no component, so each failure or preventive order is taken to renew the "
-                "whole asset. Several parts that wear out look like random failures when seen as one."
-            )
-        untyped = withheld = ""
-        if pool.untyped_renewals:
-            untyped = (
-                f"Not used: {counted(pool.untyped_renewals, 'replacement')} of unknown type. "
-                "A life that spans one is too long."
-            )
-            cautions.append(untyped)
-        unknown = Counter(r.finding.doubt for r in pool.reports if r.finding.doubt and r.finding.near)
-        if unknown and not pool.arrangement.several:
-            words = ", ".join(quoted(word) for word, _ in unknown.most_common(5))
-            pool.notes.append(
-                f"In {counted(unknown.total(), 'order')}, a word that no rule knows ({words}) is taken for a "
-                "small part that was replaced. If it names no part, add it to the filler words."
-            )
-        members = {event.asset: windows[event.asset] for event in pool.events if event.asset in windows}
-        group = build_group(
-            asset_class=asset_class,
-            component=component,
-            events=pool.events,
-            arrangement=pool.arrangement,
-            windows=dict(sorted((members | known_age.get(asset_class, {})).items())),
-            asset_years=years.get(asset_class, 0.0),
-            notes=pool.notes,
-        )
-        grave = next((overlap.message for overlap in pool.overlaps if overlap.grave), "")
-        group = replace(group, cannot_fit=group.cannot_fit or grave)
-        cautions += reading_doubts(pool.reports, pool.arrangement)
-        if not group.cannot_fit:
-            cautions += (overlap.message for overlap in pool.overlaps)
-            cautions += doubts(group, pool.events, pool.reports)
-            if idle := sorted({life.asset for life in group.lives if not windows[life.asset].has_orders}):
-                cautions.append(
-                    f"Counted as running all the time, with no order at all: {some_of(idle)}. If they stood "
-                    "idle, or their orders are missing, lives look too long and wear-out is hidden."
-                )
-        if pool.untyped_renewals > _MOST_UNTYPED_SHARE * (pool.untyped_renewals + group.renewals):
-            withheld = f"{untyped} That is too many to advise an age: say what their type means."
-        groups.append(replace(group, merge_days=pool.merge_days, cautions=tuple(cautions), withheld=withheld))
-    return tuple(sorted(groups, key=lambda group: (group.name.casefold(), group.name)))

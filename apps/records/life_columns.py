@@ -16,6 +16,7 @@ _COUNT = re.compile(
     r"(unit|item|part)?(counts?|quantity|qty)|(number|num|no|n|count)(of|in)?"
     r"((unit|item|part|piece|sample|specimen|component)s|group)"
 )
+_LAST_GOOD = re.compile(r"(age|time|hours|days)?(at|of)?last(good|ok|seengood|knowngood|inspect)(?!.*date)")
 _MAYBE_COUNT = {"number", "num", "units", "items", "parts", "pieces", "samples", "specimens"}
 _WORK_WORDS = {"downtime", "down", "labour", "labor", "man", "repair", "outage", "stoppage", "wait", "lead"}
 _USE_WORDS = {"age", "life", "operating", "operation", "running", "run", "service", "failure", "removal"}
@@ -35,6 +36,8 @@ _KEYS = [
 
 def guess_lives(table: Table, fixed: Mapping[str, int | None]) -> dict[str, int]:
     columns = Columns(table, fixed)
+    if (good := last_good_column(table)) not in (None, *fixed.values()):
+        columns.take("last_good", [good or 0])
     for role, by_words in (("entry", _is_entry), ("count", _is_count)):
         worded = [index for index in columns.free() if by_words(columns, index)]
         found = _numeric(columns, [*columns.named(names.LIFE_NAMES[role]), *worded])
@@ -53,6 +56,13 @@ def guess_lives(table: Table, fixed: Mapping[str, int | None]) -> dict[str, int]
         rest = [i for i in columns.free() if columns.keys[i] and columns.keys[i] not in names.KNOWN]
         columns.take("age", _numeric(columns, rest))
     return columns.found
+
+
+def last_good_column(table: Table) -> int | None:
+    """The age at the last good inspection, beside the age at which a failure was found."""
+    columns = Columns(table, {})
+    named = [index for index, key in enumerate(columns.keys) if _LAST_GOOD.match(key)]
+    return next(iter(_numeric(columns, named)), None)
 
 
 def _numeric(columns: Columns, candidates: Iterable[int]) -> list[int]:

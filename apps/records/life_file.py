@@ -10,6 +10,7 @@ from apps.methods.figures import counted
 from apps.records.columns import Columns, is_number, is_ticked
 from apps.records.errors import RecordError, quoted
 from apps.records.layout import Layout, check_layout
+from apps.records.life_columns import last_good_column
 from apps.records.lives import Life
 from apps.records.meanings import life_ending, yes_or_no
 from apps.records.order import MAX_LENGTHS, SetAside, digest, numbered
@@ -21,7 +22,7 @@ from apps.tables.errors import listed
 MAX_COUNT = 10**9
 # So many unreadable flags are no slips: they are one kind of ending, most likely the suspensions.
 _FEWEST_UNFLAGGED, _MOST_UNFLAGGED_SHARE = 3, 0.1
-_AGES = (Decimal("1e-12"), Decimal("1e15"))
+AGES = (Decimal("1e-12"), Decimal("1e15"))
 _CLOCKS = {"h": "hours", "hr": "hours", "hrs": "hours", "d": "days", "km": "km", "kms": "km", "mi": "miles"}
 for _unit in ("hour", "day", "week", "month", "year", "minute", "cycle", "megacycle", "mile"):
     _CLOCKS[_unit] = _CLOCKS[f"{_unit}s"] = f"{_unit}s"
@@ -36,15 +37,27 @@ class LifeFile:
     warnings: tuple[str, ...]
 
 
-def read_lives(table: Table, layout: Layout, *, decimal_mark: str | None = None) -> LifeFile:
+def read_lives(
+    table: Table, layout: Layout, *, decimal_mark: str | None = None, intervals: bool = False
+) -> LifeFile:
     """Read every row, setting the bad ones aside. Equal rows are separate lives, with separate keys.
 
+    `intervals` says that the caller keeps each life's `last_good`.
     Raises RecordError for a bad layout, and AmbiguityError for numbers with two readings.
     """
     check_layout(table, layout)
     if layout.kind != "lives":
         raise RecordError("This is a table of work orders, not of lives.", field="kind")
-    reader = _RowReader(table, layout, decimal_mark)
+    notes, columns, good = list(table.notes), layout.columns, last_good_column(table)
+    if good is not None and good not in columns.values():
+        if intervals:
+            columns = columns | {"last_good": good}
+        else:
+            notes.append(
+                f"The column {quoted(table.headers[good])} is not read, so each failure counts at the age "
+                "when it was found, and lives look too long. `maintsite analyze` reads it."
+            )
+    reader = _RowReader(table, Layout(layout.kind, columns), decimal_mark)
     lives, set_aside = [], []
     for row in table.rows:
         try:
@@ -60,11 +73,14 @@ def read_lives(table: Table, layout: Layout, *, decimal_mark: str | None = None)
             f"of the rest would mislead. Line {line}: {reason}.",
             field="censored" if "censored" in layout.columns else "failed",
         )
-    header = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", table.headers[layout.columns["age"]]).casefold()
-    clock = next((_CLOCKS[word] for word in re.findall(r"[a-z]+", header) if word in _CLOCKS), "")
-    return LifeFile(
-        tuple(lives), tuple(set_aside), len(table.rows), clock, (*table.notes, *reader.warnings())
-    )
+    clock = clock_of(table.headers[layout.columns["age"]])
+    return LifeFile(tuple(lives), tuple(set_aside), len(table.rows), clock, (*notes, *reader.warnings()))
+
+
+def clock_of(header: str) -> str:
+    """The unit that an age's header names, else ""."""
+    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())
+    return next((_CLOCKS[word] for word in words if word in _CLOCKS), "")
 
 
 class _RowReader:
@@ -73,7 +89,7 @@ class _RowReader:
         self._numbers = {
             role: number_reader(table, index, decimal_mark=decimal_mark)
             for role, index in layout.columns.items()
-            if role in ("age", "entry", "count")
+            if role in ("age", "entry", "count", "last_good")
         }
         self._flag = next((role for role in ("failed", "censored") if role in layout.columns), None)
         self._flags = (
@@ -92,13 +108,16 @@ class _RowReader:
 
     def life(self, line: int, cells: Sequence[str]) -> Life:
         age, entry, count = (self._number(role, cells) for role in ("age", "entry", "count"))
-        if age is None or not _AGES[0] <= age <= _AGES[1]:
-            raise self._bad("age", cells, f"an age must be above 0 (from {_AGES[0]:g} to {_AGES[1]:g})")
+        if age is None or not AGES[0] <= age <= AGES[1]:
+            raise self._bad("age", cells, f"an age must be above 0 (from {AGES[0]:g} to {AGES[1]:g})")
         if entry is not None and not (entry >= 0 and float(entry) < float(age)):
             raise self._bad("entry", cells, f"an entry age must be 0 or more, and below the age of {age}")
         if "count" in self._columns and (count is None or not 1 <= count <= MAX_COUNT or count % 1):
             raise self._bad("count", cells, f"a count must be a whole number from 1 to {MAX_COUNT:,}")
         failed = self._failed(line, cells)
+        good = self._number("last_good", cells) if failed else None
+        if good is not None and not (entry or 0) <= good <= age:
+            raise self._bad("last_good", cells, f"it must be from the entry age to the age of {age}")
         group, asset, mode = (self._name(role, cells) for role in ("group", "asset", "mode"))
         self._blank_entries += "entry" in self._columns and entry is None
         numbers = (float(age), float(entry or 0), int(count or 1))
@@ -107,6 +126,7 @@ class _RowReader:
         return Life(
             age=numbers[0],
             entry=numbers[1],
+            last_good=None if good is None or good == age else float(good),
             count=numbers[2],
             failed=failed,
             ended="failure" if failed else "suspended",

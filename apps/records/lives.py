@@ -22,8 +22,9 @@ ENDINGS = {
     "retired": "The asset was retired",
     "running": "Still running",
     "suspended": "Suspended",
+    "unmetered": "The meter readings end",
 }
-_DAY = timedelta(days=1)
+DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -33,6 +34,7 @@ class Life:
     age: float
     failed: bool
     entry: float = 0.0
+    last_good: float | None = None  # Of a failure that was only found at `age`.
     count: int = 1
     asset: str = ""
     position: str = ""
@@ -45,6 +47,31 @@ class Life:
     key: str = ""  # The last three belong to lives read from a table.
     group: str = ""
     line: int = 0
+
+    @property
+    def good_until(self) -> float:
+        return self.age if self.last_good is None else self.last_good
+
+
+@dataclass(frozen=True, slots=True)
+class Spell:
+    """One unit, watched from age `entry` to `end`, with its age at each failure that was repaired."""
+
+    asset: str
+    failures: tuple[float, ...]
+    end: float
+    entry: float = 0.0
+    start: datetime | None = None  # When its age was 0.
+    costs: tuple[float, ...] = ()  # Of each failure, if they are known.
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """Something that limits a group's advice."""
+
+    code: str
+    message: str
+    withholds: str = ""  # The verdict that it overturns.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -68,6 +95,14 @@ class Group:
     cautions: tuple[str, ...] = ()  # What could overturn the verdict.
     withheld: str = ""  # Why no age may be advised, whatever the fit shows.
     cannot_fit: str = ""  # Why the lives must not be fitted.
+    checks: tuple[Check, ...] = ()  # Those that need no fit.
+    suspects: tuple[tuple[int, str], ...] = ()  # Event numbers, each with a key of `doubts.DOUBTS`.
+    merged_gaps: tuple[int, ...] = ()  # The `gaps` of its events.
+    allows_for_merging: bool = False
+    secondary: bool = False  # The same lives on another clock come first.
+    spells: tuple[Spell, ...] = ()
+    spells_from_new: bool = True  # Else their ages count from the start of the records.
+    spells_are_all: bool = False  # A table of repeated events, so the advice is on overhauls.
 
     @property
     def failures(self) -> int:
@@ -100,7 +135,7 @@ def groups_from_lives(
                 asset_class=asset_class,
                 clock=clock or UNNAMED_CLOCK,
                 lives=tuple(members),
-                failures_by_asset=_failures_by_asset(members),
+                failures_by_asset=failures_by_asset(members),
             )
         )
     return groups
@@ -140,7 +175,7 @@ def build_group(
                     omitted += 1
                 else:
                     lives.append(life)
-        failures = _failures_by_asset(lives)
+        failures = failures_by_asset(lives)
         unplaced = [event for event in renewals if event.position not in arrangement.on(event.asset)]
         remarks += _remarks(renewals, unplaced, omitted, arrangement)
         cannot_fit = _why_not(lives, renewals, unplaced)
@@ -207,9 +242,9 @@ def _life(
     # A part fitted on the day that its asset entered service did not end a life of some hours.
     if end > entered and (opened_by is not None or end.date() > start.date()):
         yield Life(
-            age=(end - start) / _DAY,
+            age=(end - start) / DAY,
             failed=ended == "failure",
-            entry=(entered - start) / _DAY,
+            entry=(entered - start) / DAY,
             count=count,
             asset=window.asset,
             position=position,
@@ -222,7 +257,7 @@ def _life(
         )
 
 
-def _failures_by_asset(lives: Iterable[Life]) -> dict[str, int]:
+def failures_by_asset(lives: Iterable[Life]) -> dict[str, int]:
     failures: Counter[str] = Counter()
     for life in lives:
         if life.failed and life.asset:

@@ -29,7 +29,9 @@ def dashboard(request: PlantRequest, plant: Plant) -> HttpResponse:
     since = _start_of_last(years, plant) if years else None
     history = History.of(plant, since=since)
     totals = history.totals()
-    assessments = current_assessments(plant).select_related("plant", "component__asset_class")
+    assessments = (
+        current_assessments(plant).filter(secondary=False).select_related("plant", "component__asset_class")
+    )
     verdicts = Counter(dict(assessments.values_list("verdict").annotate(Count("pk")).order_by()))
     running = Run.objects.filter(plant=plant, state__in=ACTIVE).defer(*HEAVY)
     if status.run:  # The analysis has its own place on the page.

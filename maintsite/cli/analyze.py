@@ -17,11 +17,13 @@ from apps.methods import InputError
 from apps.methods.figures import counted
 from apps.records import Group, History, Layout, Order, RecordError
 from apps.records.errors import quoted
+from apps.records.recurrent_file import read_recurrent, recurrent_columns
 from apps.tables import MAX_BYTES, AmbiguityError, CellError, Table, TableError, parse_date, write_csv
+from maintsite.cli.analyze_clocks import with_meters
 from maintsite.cli.analyze_report import printable, report
 
 _EVENT_HEADERS = ("line", "asset", "date", "component", "position", "kind", "renewed", "event")
-_ORDER_FLAGS = ("type", "default_type", "rules", "merge_days", "until", "events")
+_ORDER_FLAGS = ("type", "default_type", "rules", "merge_days", "until", "events", "meters")
 _MOST_TYPE_WARNINGS = 30
 
 
@@ -36,7 +38,11 @@ class _Outcome:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="a table of work orders or of lives: CSV, XLSX and the like")
+    add(
+        "file",
+        metavar="FILE",
+        help="a table of work orders, lives or repeated events: CSV, XLSX and the like",
+    )
     add("--json", action="store_true", help="print the whole result as one JSON object")
     add("--cost-failure", metavar="X", help="whole cost of one failure")
     add("--cost-preventive", metavar="Y", help="whole cost of one planned replacement")
@@ -47,6 +53,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--merge-days", metavar="N", help="merge a part's orders within N days (default 7 from text, else 0)")
     add("--until", metavar="DATE", help="end of observation (default: each asset's last order)")
     add("--events", metavar="OUT.csv", help="write how each order was read")
+    add("--meters", metavar="FILE", help="meter readings, for lives in hours, cycles or km too")
+    add("--meter-unit", choices=(*records.METER_CLOCKS, "miles"), help="where the readings name no unit")
+    add("--lives", metavar="OUT.csv", help="write the lives, for another program")
+    add("--lives-for", choices=tuple(records.LIFE_LAYOUTS), default="r", help="that program (default r)")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="for dates that can be read two ways")
     add("--decimal-mark", choices=(".", ","), metavar="MARK", help='"." or ",", for numbers such as 1.234')
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
@@ -83,7 +93,9 @@ def _analyze(arguments: argparse.Namespace) -> dict[str, Any]:
     layout = _layout(table, arguments.column, typed=bool(arguments.type or arguments.default_type))
     if not table.rows:
         raise RecordError(f"There are no rows below the header on line {table.header_line}.")
-    outcome = (_from_orders if layout.kind == "orders" else _from_lives)(table, layout, arguments)
+    readers = {"orders": _from_orders, "lives": _from_lives, "recurrent": _from_recurrent}
+    outcome = readers[layout.kind](table, layout, arguments)
+    outcome.groups = [records.allow_for_merging(group) for group in outcome.groups]
     if (cost_failure is None) != (cost_preventive is None):
         missing = "--cost-failure" if cost_failure is None else "--cost-preventive"
         outcome.warnings.insert(0, f"Advice to replace needs both costs, and none is assumed. Add {missing}.")
@@ -100,8 +112,17 @@ def _analyze(arguments: argparse.Namespace) -> dict[str, Any]:
     for group in groups:
         for chart in ("plot", "curves", "cost_curve"):
             del group[chart]
+    inputs = [arguments.file, arguments.rules, arguments.meters]
     if arguments.events and layout.kind == "orders":
-        _write_events(arguments.events, outcome.events, inputs=(arguments.file, arguments.rules))
+        _write("--events", arguments.events, _EVENT_HEADERS, outcome.events, inputs=inputs)
+    if arguments.lives and layout.kind != "recurrent":
+        lives = [(g.name, g.clock, life) for g in outcome.groups if not g.cannot_fit for life in g.lives]
+        _write("--lives", arguments.lives, *records.life_table(arguments.lives_for, lives), inputs=inputs)
+        if arguments.lives_for != "r" and (late := sum(life.entry > 0 for _, _, life in lives)):
+            outcome.warnings.append(
+                f"{late:,} of the lives written were first watched late. A fit that ignores the column Entry "
+                "gives too high a shape."
+            )
     return {
         "input": {
             "kind": layout.kind,
@@ -116,12 +137,15 @@ def _analyze(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _open(name: str, *, sheet: str | None = None, encoding: str | None = None) -> Table:
+    return records.open_table(_content(name), name=Path(name).name, sheet=sheet, encoding=encoding)
+
+
+def _content(name: str) -> bytes:
     try:
         with Path(name).open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            return file.read(MAX_BYTES + 1)
     except OSError as error:
         raise RecordError(f"Cannot read {name}: {error.strerror}.") from None
-    return records.open_table(data, name=Path(name).name, sheet=sheet, encoding=encoding)
 
 
 def _layout(table: Table, columns: list[str] | None, *, typed: bool) -> Layout:
@@ -134,6 +158,8 @@ def _layout(table: Table, columns: list[str] | None, *, typed: bool) -> Layout:
             raise RecordError(f"--column {quoted(pair)} must be ROLE=HEADER. The roles are, for {allowed}.")
         if overrides.setdefault(role, header.strip() or None) != (header.strip() or None):
             raise RecordError(f"--column gives two columns for {role}.")
+    if repeated := recurrent_columns(table, overrides):
+        return Layout("recurrent", repeated)
     layout = records.guess_layout(table, overrides=overrides)
     if typed and layout.kind == "lives" and overrides.keys() <= set(records.ROLES["orders"]):
         # Only orders have types, so the flag settles a table that has both dates and hours.
@@ -147,7 +173,7 @@ def _layout(table: Table, columns: list[str] | None, *, typed: bool) -> Layout:
 
 
 def _from_lives(table: Table, layout: Layout, arguments: argparse.Namespace) -> _Outcome:
-    read = records.read_lives(table, layout, decimal_mark=arguments.decimal_mark)
+    read = records.read_lives(table, layout, decimal_mark=arguments.decimal_mark, intervals=True)
     _need_some(read.lives, read.set_aside)
     warnings = list(read.warnings)
     if unused := [f"--{flag.replace('_', '-')}" for flag in _ORDER_FLAGS if getattr(arguments, flag)]:
@@ -160,6 +186,23 @@ def _from_lives(table: Table, layout: Layout, arguments: argparse.Namespace) -> 
         "lives": sum(life.count for life in read.lives),
     }
     return _Outcome(totals, read.set_aside, records.groups_from_lives(read.lives, clock=read.clock), warnings)
+
+
+def _from_recurrent(table: Table, layout: Layout, arguments: argparse.Namespace) -> _Outcome:
+    types = _types(arguments.type)
+    read = read_recurrent(table, layout.columns, types=types, decimal_mark=arguments.decimal_mark)
+    warnings = list(read.warnings)
+    flags = [flag for flag in (*_ORDER_FLAGS, "lives") if flag != "type" and getattr(arguments, flag)]
+    if unused := [f"--{flag.replace('_', '-')}" for flag in flags]:
+        warnings.append(f"Not used, as this is a table of repeated events: {', '.join(unused)}.")
+    totals = {
+        "assets": len(read.group.spells),
+        "first_date": None,
+        "last_date": None,
+        "cost_total": None if read.cost_total is None else float(read.cost_total),
+        "events": read.group.repairs,
+    }
+    return _Outcome(totals, read.set_aside, [read.group], warnings)
 
 
 def _from_orders(table: Table, layout: Layout, arguments: argparse.Namespace) -> _Outcome:
@@ -193,7 +236,12 @@ def _from_orders(table: Table, layout: Layout, arguments: argparse.Namespace) ->
         *read.warnings,
         *history.warnings,
     ]
-    return _Outcome(totals, read.set_aside, history.groups, warnings, _event_rows(orders, history))
+    groups: Sequence[Group] = history.groups
+    if arguments.meters:
+        assets = {reading.asset for reading in history.readings}
+        groups, remarks = with_meters(groups, _content(arguments.meters), assets, arguments)
+        warnings += remarks
+    return _Outcome(totals, read.set_aside, groups, warnings, _event_rows(orders, history))
 
 
 def _need_some(read: Sequence[object], set_aside: Sequence[records.SetAside]) -> None:
@@ -304,11 +352,20 @@ def _event_rows(orders: Sequence[Order], history: History) -> Iterator[Sequence[
             yield (*start, event.component, position, reading.kind, reading.renewed, event.number)
 
 
-def _write_events(name: str, rows: Iterable[Sequence[Any]], *, inputs: Iterable[str | None]) -> None:
+def _write(
+    flag: str,
+    name: str,
+    headers: Sequence[str],
+    rows: Iterable[Sequence[Any]],
+    *,
+    inputs: Iterable[str | None],
+) -> None:
     path = Path(name)
     try:
-        if path.exists() and any(path.samefile(source) for source in inputs if source):
-            raise RecordError(f"--events would overwrite the input {name}. Choose another name.")
-        path.write_bytes(write_csv(_EVENT_HEADERS, rows, bom=False))
+        if path.exists() and any(
+            path.samefile(source) for source in inputs if source and Path(source).exists()
+        ):
+            raise RecordError(f"{flag} would overwrite the input {name}. Choose another name.")
+        path.write_bytes(write_csv(headers, rows, bom=False))
     except OSError as error:
-        raise RecordError(f"--events: cannot write {name}: {error.strerror}.") from None
+        raise RecordError(f"{flag}: cannot write {name}: {error.strerror}.") from None

@@ -26,7 +26,9 @@ def report(result: dict[str, Any]) -> str:
     blocks = [list(_summary(result["input"]))]
     if not groups:
         blocks.append(["No lives could be made, so there is no advice."])
-    if shown:
+    if result["input"]["kind"] == "recurrent":
+        blocks += (_cumulative(groups[0]), list(_explanation(groups[0])))
+    elif shown:
         blocks.append(_table(shown))
         blocks += (list(_explanation(group)) for group in _worth_explaining(shown))
     if shown is fitted:
@@ -51,7 +53,7 @@ def _wrapped(line: str) -> str:
 
 
 def _summary(read: dict[str, Any]) -> Iterator[str]:
-    line = f"{counted(read['rows'], 'row')} of {read['kind']}"
+    line = f"{counted(read['rows'], 'row')} of {read['kind'].replace('recurrent', 'repeated events')}"
     if read["kind"] == "orders":
         line += f", {counted(read['assets'], 'asset')}, {read['first_date']} to {read['last_date']}"
     if read["cost_total"] is not None:
@@ -65,13 +67,16 @@ def _summary(read: dict[str, Any]) -> Iterator[str]:
 
 
 def _table(groups: Sequence[dict[str, Any]]) -> list[str]:
-    rows = [("Component", "Failures", "Suspended", "Shape (95%)", f"Scale, {groups[0]['clock']}", "Advice")]
+    one_clock = len({group["clock"] for group in groups}) == 1
+    scale_header = f"Scale, {groups[0]['clock']}" if one_clock else "Scale"
+    rows = [("Component", "Failures", "Suspended", "Shape (95%)", scale_header, "Advice")]
     for group in groups:
         weibull, advice = group["fits"]["weibull"], group["advice"]
         shape = scale = "-"
         if weibull:
             low, high = ("?" if bound is None else figure(bound, 2) for bound in weibull["shape_bounds"])
             shape, scale = f"{figure(weibull['shape'])} ({low} to {high})", figure(weibull["scale"])
+            scale += "" if one_clock else f" {group['clock']}"
         verdict = advice["verdict"].replace("-", " ")
         if advice["age"] is not None:
             verdict += f" at {figure(advice['age'])} {group['clock']}"
@@ -79,10 +84,23 @@ def _table(groups: Sequence[dict[str, Any]]) -> list[str]:
             group["name"] if len(group["name"]) <= _NAME_WIDTH else group["name"][: _NAME_WIDTH - 3] + "..."
         )
         rows.append((name, f"{group['failures']:,}", f"{group['suspensions']:,}", shape, scale, verdict))
+    return _aligned(rows, "<>><><")
+
+
+def _cumulative(group: dict[str, Any]) -> list[str]:
+    points = group["recurrence"]["mean_cumulative"]
+    rows = [(f"Age, {group['clock']}", "Mean failures per unit", "95% bounds", "Units watched")]
+    for point in points[:: -(len(points) // _MOST_LISTED + 1)][::-1]:
+        bounds = f"{figure(point['lower'])} to {figure(point['upper'])}" if point["upper"] else "-"
+        rows.append((figure(point["age"], 6), figure(point["mean"], 4), bounds, f"{point['at_risk']:,}"))
+    return _aligned(rows, ">><>") if points else []
+
+
+def _aligned(rows: Sequence[Sequence[str]], sides: str) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
         "   ".join(
-            f"{cell:{side}{width}}" for cell, side, width in zip(row, "<>><><", widths, strict=True)
+            f"{cell:{side}{width}}" for cell, side, width in zip(row, sides, widths, strict=True)
         ).rstrip()
         for row in rows
     ]
@@ -95,6 +113,16 @@ def _explanation(group: dict[str, Any]) -> Iterator[str]:
     if ages and advice["run_to_failure_cost_rate"] is None:
         listed = ", ".join(f"{figure(row['age'])} at {row['ratio']:g}:1" for row in ages)
         yield f"- Cheapest age in {group['clock']}, by cost ratio: {listed}."
+    for mode in group["modes"]:
+        if fit := mode["weibull"]:
+            name = f"Mode {mode['mode']}" if mode["mode"] else "Other modes"
+            law = f"shape {figure(fit['shape'])}, scale {figure(fit['scale'])}"
+            yield f"- {name}: {counted(mode['failures'], 'failure')}, {law}."
+    if repeated := group["recurrence"]:
+        if repeated["overhaul"]["reason"] != advice["reason"]:
+            yield " ".join(["- With its repairs:", repeated["overhaul"]["reason"], *repeated["warnings"]])
+        if trend := repeated["trend"]:
+            yield f"- Laplace trend test: score {trend['score']:.2f}, p = {figure(trend['p_value'], 2)}."
     for note in (*group["warnings"], *group["notes"]):
         yield f"- {note}"
 

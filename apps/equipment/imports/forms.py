@@ -10,13 +10,13 @@ from apps.equipment.imports import columns, rows
 from apps.equipment.imports.measures import INTERVAL_UNITS
 from apps.tables import AmbiguityError, Table, TableError
 
-_FROM_FILE = ("", _("From the file"))
-_ORDERS = [
+FROM_FILE = ("", _("From the file"))
+DATE_ORDERS = [
     ("dmy", _("Day first: 31/01/2024")),
     ("mdy", _("Month first: 01/31/2024")),
     ("ymd", _("Year first")),
 ]
-_MARKS = [(".", _("Point: 1,234.5")), (",", _("Comma: 1.234,5"))]
+DECIMAL_MARKS = [(".", _("Point: 1,234.5")), (",", _("Comma: 1.234,5"))]
 
 
 class UploadForm(forms.Form):
@@ -62,16 +62,16 @@ class OptionsForm(forms.Form):
         used = rows.columns_of(kind, table, options)
         choices = [
             ("", _("Not in the file")),
-            *((str(at), _caption(table, at)) for at in range(len(table.headers))),
+            *((str(at), caption(table, at)) for at in range(len(table.headers))),
         ]
         for role in self.roles:
             label = _("Component") if (kind, role) == ("components", "name") else LABELS[role]
             self._ask(role, label, choices, str(used.get(role, "")))
         if kind == "assets":
-            self._ask("date_order", _("Order of dates"), [_FROM_FILE, *_ORDERS], options.date_order)
+            self._ask("date_order", _("Order of dates"), [FROM_FILE, *DATE_ORDERS], options.date_order)
         else:
-            units = [_FROM_FILE, *((unit, unit) for unit in INTERVAL_UNITS)]
-            self._ask("decimal_mark", _("Decimal mark"), [_FROM_FILE, *_MARKS], options.decimal_mark)
+            units = [FROM_FILE, *((unit, unit) for unit in INTERVAL_UNITS)]
+            self._ask("decimal_mark", _("Decimal mark"), [FROM_FILE, *DECIMAL_MARKS], options.decimal_mark)
             self._ask("interval_unit", _("Intervals with no unit are in"), units, options.interval_unit)
 
     def _ask(self, name: str, label: Any, choices: list[Any], initial: str) -> None:
@@ -93,7 +93,7 @@ class OptionsForm(forms.Form):
         return {"columns": chosen, **{name: given[name] for name in given if name not in self.roles}}
 
 
-def _caption(table: Table, index: int) -> str:
+def caption(table: Table, index: int) -> str:
     """A header with its first value, since headers may repeat or be blank."""
     header = table.headers[index][:40] or f"#{index + 1}"
     sample = next(filter(None, (row.cells[index] for row in table.rows[:50])), "")

@@ -3,6 +3,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -21,6 +22,11 @@ from apps.web.figures import UNKNOWN, amount
 from apps.web.lists import paginate
 
 _SHOWN = 20
+
+
+def _lists() -> QuerySet[RegistryImport]:
+    """Meter readings have pages of their own."""
+    return RegistryImport.objects.exclude(kind=RegistryImport.Kind.METERS).defer("content")
 
 
 @plant_view(read=Role.ENGINEER)
@@ -72,7 +78,7 @@ def _preview(stored: RegistryImport, options: rows.Options) -> _Preview:
 
 @plant_view()
 def detail(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
-    stored = get_object_or_404(RegistryImport.objects.defer("content"), plant=plant, pk=pk)
+    stored = get_object_or_404(_lists(), plant=plant, pk=pk)
     context: dict[str, Any] = {"upload": stored, "kind": stored.kind, "run": stored.run}
     if not jobs.is_open(stored):
         return render(

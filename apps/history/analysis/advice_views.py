@@ -6,8 +6,6 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from apps.accounts.access import PlantRequest, plant_view
@@ -16,13 +14,14 @@ from apps.equipment.models import PMTask
 from apps.equipment.names import name_key
 from apps.equipment.selectors import current_tasks
 from apps.history.analysis.filters import AdviceFilter
-from apps.history.analysis.models import Analysis, Assessment, Verdict
+from apps.history.analysis.models import Assessment, Verdict
+from apps.history.analysis.quality import grounds
 from apps.history.analysis.refresh import analysis_status, try_again
 from apps.history.analysis.responses import go_back, refuse_stale_export
 from apps.history.analysis.selectors import current_assessments
 from apps.history.analysis.wording import plant_sentence, shows_wear_out
+from apps.records import LIFE_LAYOUTS
 from apps.web.downloads import table_download
-from apps.web.figures import amount
 from apps.web.lists import paginate
 
 _EXPORT = (
@@ -52,6 +51,7 @@ class Row:
         else:
             step = 2 if self.wears_out else 4 if found.result["fits"]["weibull"] else 5
         return (
+            found.secondary,
             step,
             -(found.result["advice"]["saving"] or 0),
             -found.failures,
@@ -85,62 +85,17 @@ def _narrowed(rows: list[Row], form: AdviceFilter) -> list[Row]:
 def advice(request: PlantRequest, plant: Plant) -> HttpResponse:
     status = analysis_status(plant)
     rows, form = _rows(plant), AdviceFilter(request.GET)
+    leading = [row.assessment for row in rows if not row.assessment.secondary]
     context = {
         "status": status,
         "form": form,
+        "layouts": LIFE_LAYOUTS,
         "page": paginate(request, _narrowed(rows, form)),
-        "sentence": plant_sentence(row.assessment.verdict for row in rows) if rows else "",
-        "lacking_costs": sum(not row.assessment.has_costs for row in rows),
-        "grounds": _grounds(plant, status.analysis) if status.analysis else [],
+        "sentence": plant_sentence(row.verdict for row in leading) if rows else "",
+        "lacking_costs": sum(not row.has_costs for row in leading),
+        "grounds": grounds(plant, status.analysis) if status.analysis else [],
     }
     return render(request, "history/analysis/advice.html", context)
-
-
-def _grounds(plant: Plant, analysis: Analysis) -> list[dict[str, str]]:
-    """What the advice rests on, each with the page on which it can be changed."""
-
-    def ground(text: str, page: str = "", action: str = "") -> dict[str, str]:
-        return {"text": text, "url": reverse(page, args=[plant.slug]) if page else "", "action": action}
-
-    summary, found = analysis.summary, []
-    for unknown in summary["unknown_types"]:
-        count = unknown["orders"]
-        text = ngettext(
-            "The type “%(word)s” has no meaning yet, so its %(n)s order makes no event.",
-            "The type “%(word)s” has no meaning yet, so its %(n)s orders make no event.",
-            count,
-        )
-        if not unknown["word"]:
-            text = ngettext(
-                "%(n)s order has no type, and makes no event.",
-                "%(n)s orders have no type, and make no event.",
-                count,
-            )
-        words = {"word": unknown["word"], "n": amount(count)}
-        found.append(ground(text % words, "history:types", _("Say what the types mean")))
-    if summary["unmatched"]:
-        text = _("No rule matches %(n)s of the %(all)s orders. Those cost %(cost)s %(currency)s.") % {
-            "n": amount(summary["unmatched"]),
-            "all": amount(summary["orders"]),
-            "cost": amount(summary["unmatched_cost"]),
-            "currency": plant.currency,
-        }
-        found.append(ground(text, "history:unmatched", _("See them")))
-    if summary["until"] and summary["orders"]:
-        text = _("Observation ends on %(until)s, unless the registry ends an asset’s earlier.") % summary
-        found.append(ground(text, "history:reading_settings", _("Change the date")))
-    remedies = {
-        "No class is given": ("equipment:assets", _("Give them classes")),
-        "No end of observation": ("history:reading_settings", _("Review this")),
-    }
-    for warning in analysis.warnings:
-        if not warning.startswith("No rule matches"):  # Said above, with the currency.
-            remedy = next((page for start, page in remedies.items() if warning.startswith(start)), ())
-            found.append(ground(warning, *remedy))
-    if excluded := summary["no_event"].get("excluded"):
-        text = ngettext("%(n)s order is excluded by hand.", "%(n)s orders are excluded by hand.", excluded)
-        found.append(ground(text % {"n": amount(excluded)}, "history:corrections", _("See why")))
-    return found
 
 
 @plant_view()

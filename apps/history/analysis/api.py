@@ -15,6 +15,7 @@ from apps.equipment.models import Clock
 from apps.equipment.names import name_key
 from apps.history.analysis import refresh, selectors, serializers
 from apps.history.analysis.models import Assessment, Event, Kind, Life, Verdict
+from apps.history.analysis.review_api import ReviewAPI
 from apps.history.intake.models import Order
 from apps.web.api import Pagination
 
@@ -155,3 +156,4 @@ router.register("events", EventAPI, basename="event")
 router.register("lives", LifeAPI, basename="life")
 router.register("advice", AdviceAPI, basename="advice")
 router.register("analysis", AnalysisAPI, basename="analysis")
+router.register("review-queue", ReviewAPI, basename="review-queue")

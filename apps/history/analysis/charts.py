@@ -185,3 +185,35 @@ def family_charts(result: Mapping[str, Any], *, unit: str, one_unit: str) -> lis
         option = {"xAxis": _age_axis(unit, ages[-1]), "yAxis": upright, "series": series}
         charts.append((title, option | {"legend": _LEGEND, "tooltip": {"trigger": "axis"}}))
     return charts
+
+
+def cumulative_chart(recurrence: Mapping[str, Any] | None, *, unit: str) -> Option | None:
+    """The mean cumulative function with its bounds, and the power law through it."""
+    if not recurrence or not (points := recurrence["mean_cumulative"]):
+        return None
+    last = recurrence["oldest_age"]
+
+    def steps(name: str, key: str, colour: str, dashes: str) -> Option:
+        data = [[0, 0], *([point["age"], point[key]] for point in points), [last, points[-1][key]]]
+        return _line(name, data, colour, dashes) | {"step": "end"}
+
+    series = [steps(_("Observed"), "mean", _BLUE, "solid")]
+    if points[0]["upper"] is not None:
+        series += [steps(_("95% bounds"), side, _GREY, "dotted") for side in ("lower", "upper")]
+    if law := recurrence["power_law"]:
+        # Nothing is observed before the youngest unit was first watched, so the law starts there too.
+        first = recurrence["youngest_age"]
+        ages = [first + (last - first) * step / 100 for step in range(101)]
+        totals = [(age / law["scale"]) ** law["shape"] for age in ages]
+        data = [[age, total - totals[0]] for age, total in zip(ages, totals, strict=True)]
+        series.append(_line(_("Power law"), data, _ORANGE, "dashed"))
+    axis = _age_axis(unit, last)
+    if not recurrence["from_new"]:
+        axis["name"] = _("Since the records begin (%(unit)s)") % {"unit": unit}
+    return {
+        "legend": _LEGEND,
+        "tooltip": {"trigger": "axis"},
+        "xAxis": axis,
+        "yAxis": {"type": "value", "name": _("Failures per unit so far"), "min": 0},
+        "series": series,
+    }

@@ -5,8 +5,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet, TextField
-from django.db.models.functions import Coalesce
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -18,14 +17,14 @@ from apps.accounts.models import Plant
 from apps.equipment.models import Clock, Component, PMTask
 from apps.equipment.selectors import current_task
 from apps.equipment.services import find_assets, set_costs
-from apps.history.analysis import charts, wording
+from apps.history.analysis import charts, exports, wording
 from apps.history.analysis.forms import CostForm, ShapeForm
 from apps.history.analysis.models import Assessment, Life
 from apps.history.analysis.refresh import analysis_status
 from apps.history.analysis.responses import refuse_stale_export
 from apps.history.analysis.selectors import current_assessments
 from apps.history.analysis.trials import has_same_costs, lives_of, start_trial, trials
-from apps.records import ENDINGS
+from apps.records import ENDINGS, LIFE_LAYOUTS, withhold
 from apps.web.downloads import table_download
 from apps.web.figures import amount
 from apps.web.lists import paginate
@@ -86,6 +85,9 @@ def component(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
             "others": others,
             "cautions": [*context["cautions"], *_pooling(part, lives)],
             "notes": result["notes"],
+            "layouts": LIFE_LAYOUTS,
+            "entered_late": lives.filter(entry__gt=0).exists(),
+            "cumulative_chart": charts.cumulative_chart(result.get("recurrence"), unit=context["unit"]),
             "decision": wording.decision(result, unit=context["unit"], has_costs=assessment.has_costs),
             "against_today": wording.against_today(result, task, clock=assessment.clock),
             "cost_form": cost_form,
@@ -174,10 +176,14 @@ def trial(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         same = {"analysis": origins["analysis_id"], "component": origins["component_id"]}
         lives = Life.objects.filter(plant=plant, clock=clock, **same)
         url = f"{reverse('history:component', args=[plant.slug, origins['component_id']])}?clock={clock}"
-        result = run.result | {"warnings": [*run.result["warnings"], *origins["cautions"]]}
+        result, checks = run.result | {"advice": dict(run.result["advice"])}, origins.get("checks", [])
+        withhold(result, checks)  # What overturns the data's verdict overturns this one too.
+        said = [check["message"] for check in checks if check["code"] != "few-failures"]
+        said = [message for message in said if message != result["advice"]["reason"]]
+        result["warnings"] = [*said, *result["warnings"], *origins["cautions"]]
         context |= _figures(plant, result, clock, current_task(part) if part else None, lives, url)
         has_costs = run.input.keys() >= {"cost_failure", "cost_preventive"}
-        context["decision"] = wording.decision(run.result, unit=context["unit"], has_costs=has_costs)
+        context["decision"] = wording.decision(result, unit=context["unit"], has_costs=has_costs)
         context |= {"has_costs": has_costs, "lives_gone": not lives.exists()}
         context["outdated"] = (
             context["lives_gone"] or not status.fresh or part is None or not has_same_costs(run, part)
@@ -195,12 +201,19 @@ def export_lives(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     assessment, _others = _assessments(request, part)
     if assessment is None:
         raise Http404
+    name = f"{plant.slug}-{part.name}-lives"
+    if "for" in request.GET:
+        return exports.for_program(request, lives_of(assessment), name=name)
+    lives = [life for _name, _clock, life in exports.named_lives(lives_of(assessment))]
     headers = ["group", assessment.clock, "failed", "entry", "count", "asset", "mode", "position", "ended"]
-    lives = lives_of(assessment).annotate(
-        number=Coalesce("asset__number", "ready_life__asset_number", output_field=TextField())
-    )
-    columns = ("lower", "upper", "entry", "count", "number", "mode", "position", "ended")
-    rows = [
-        [part.name, lower, upper is not None, *rest] for lower, upper, *rest in lives.values_list(*columns)
-    ]
-    return table_download(request, name=f"{plant.slug}-{part.name}-lives", headers=headers, rows=rows)
+    extra = ["last_good"] if any(life.last_good is not None for life in lives) else []
+    columns = ["age", *headers[2:], *extra]
+    rows = [[part.name, *(getattr(life, column) for column in columns)] for life in lives]
+    return table_download(request, name=name, headers=headers + extra, rows=rows)
+
+
+@plant_view()
+def export_all_lives(request: PlantRequest, plant: Plant) -> HttpResponse:
+    if refusal := refuse_stale_export(request, plant, page=reverse("history:advice", args=[plant.slug])):
+        return refusal
+    return exports.for_program(request, exports.fitted_lives(plant), name=f"{plant.slug}-lives")

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -18,6 +18,7 @@ from apps.history.analysis.forms import ExclusionForm
 from apps.history.analysis.models import Correction, Event, EventOrder, Life
 from apps.history.analysis.refresh import analysis_status
 from apps.history.analysis.responses import refuse_stale_export
+from apps.history.analysis.review_views import DecisionForm, decide_posted, decision_context
 from apps.history.analysis.selectors import current_events, order_reading
 from apps.history.intake.models import Order
 from apps.history.intake.selectors import current_orders
@@ -48,7 +49,11 @@ def _listed(request: PlantRequest, plant: Plant, form: EventFilter) -> QuerySet[
 def events(request: PlantRequest, plant: Plant) -> HttpResponse:
     status, form = analysis_status(plant), EventFilter(request.GET, plant=plant)
     rows = _listed(request, plant, form).select_related("asset", "component", "first_order")
-    context = {"status": status, "form": form, "page": paginate(request, rows)}
+    decision = DecisionForm(request.POST if request.method == "POST" else None)
+    if decide_posted(request, plant, decision):
+        return redirect(request.get_full_path())
+    page = paginate(request, rows.prefetch_related(Prefetch("orders", Order.objects.only("pk"))))
+    context = {"status": status, "form": form, "page": page} | decision_context(request, plant, decision)
     return render(request, "history/analysis/events.html", context)
 
 
@@ -87,7 +92,11 @@ def order_event(request: PlantRequest, plant: Plant, pk: int, place: int) -> Htt
     found = candidates[place - 1 if 0 < place <= len(candidates) else 0] if candidates else None
     orders = list(found.orders.order_by("date", "pk")) if found else [order]
 
-    form = ExclusionForm(request.POST if request.method == "POST" else None)
+    deciding = "decide-action" in request.POST
+    decision = DecisionForm(request.POST if deciding else None)
+    if decide_posted(request, plant, decision):
+        return redirect(request.path)
+    form = ExclusionForm(request.POST if request.method == "POST" and not deciding else None)
     if form.is_valid():
         # Only the orders that were on the page: the event may have gained others since.
         seen = set(request.POST.getlist("order"))
@@ -106,6 +115,7 @@ def order_event(request: PlantRequest, plant: Plant, pk: int, place: int) -> Htt
     )
     members = found.orders.values("key")
     context |= {
+        "decision": decision,
         "orders": orders,
         "lives": [
             (life, ENDINGS.get(life.ended, life.ended)) for life in lives.order_by("started_on", "row")

@@ -44,6 +44,12 @@ class CorrectionForm(forms.Form):
         required=False,
         widget=forms.Select(choices=[("", _("As read")), (True, _("Yes")), (False, _("No"))]),
     )
+    mode = forms.CharField(label=_("Failure mode"), max_length=200, required=False)
+    found = forms.NullBooleanField(
+        label=_("Was it found at an inspection?"),
+        required=False,
+        widget=forms.Select(choices=[("", _("As read")), (True, _("Yes")), (False, _("No"))]),
+    )
     reason = forms.CharField(label=_("How do you know?"), max_length=500)
 
     @classmethod
@@ -53,7 +59,7 @@ class CorrectionForm(forms.Form):
 
     def clean(self) -> None:
         if not self.errors and all(self.cleaned_data[name] in ("", None) for name in CORRECTED):
-            raise forms.ValidationError(_("Change at least one of component, position, kind and replaced."))
+            raise forms.ValidationError(_("Change at least one of the fields above the reason."))
         if self.cleaned_data.get("component") and self.cleaned_data.get("renewed") is None:
             # The text did not name this component, so it cannot say what was done to it.
             self.add_error("renewed", _("Say whether the component that you name was replaced."))

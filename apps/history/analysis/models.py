@@ -83,6 +83,11 @@ class Correction(PlantOwned):
     position = models.TextField(blank=True)
     kind = models.CharField(max_length=10, choices=Kind, blank=True)
     renewed = models.BooleanField(null=True, blank=True)
+    mode = models.TextField(blank=True, default="")
+    found = models.BooleanField(null=True, blank=True)  # An inspection found the failure.
+    joins = models.TextField(blank=True, default="")  # The key of the order whose event it is merged with.
+    apart = models.BooleanField(default=False)  # It starts an event of its own.
+    earlier = models.JSONField(null=True, blank=True)  # The row that this one amends, which an undo restores.
     reason = models.TextField()
     batch = models.UUIDField()  # Shared by the orders of an event, which are put back together.
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
@@ -97,6 +102,11 @@ class Correction(PlantOwned):
 
     def __str__(self) -> str:
         return self.reason
+
+    @property
+    def only_confirms(self) -> bool:
+        words = (self.excluded, self.component, self.position, self.kind, self.mode, self.joins, self.apart)
+        return not any(words) and self.renewed is None and self.found is None
 
 
 class Analysis(PlantOwned):
@@ -188,6 +198,11 @@ class Event(Derived):
     def get_absolute_url(self) -> str:
         return reverse("history:order_event", args=[self.plant.slug, self.first_order_id, self.place])
 
+    @property
+    def mark(self) -> str:
+        """Names it in a form. This outlives the row, but not a change in the number of its orders."""
+        return f"{self.first_order_id}-{self.place}-{len(self.orders.all())}"
+
 
 class EventOrder(models.Model):
     event = models.ForeignKey(Event, models.CASCADE, related_name="+")
@@ -228,7 +243,12 @@ class Life(Derived):
 
     @property
     def age(self) -> float:
-        return self.lower
+        return self.lower if self.upper is None else self.upper
+
+    @property
+    def last_good(self) -> float | None:
+        """Only for a failure that was found at an inspection."""
+        return self.lower if self.lower < self.age else None
 
     @property
     def failed(self) -> bool:
@@ -249,6 +269,8 @@ class Assessment(Derived):
     cannot_fit = models.TextField(blank=True)  # Why its lives, if it has any, must not be fitted.
     result = models.JSONField()  # One of the `groups` of `maintsite analyze --json`.
     charts = models.JSONField(default=dict)
+    secondary = models.BooleanField(default=False)  # The same lives on another clock come first.
+    cases = models.JSONField(default=list)  # Its part of the review queue; see `queue.stored_cases`.
 
     class Meta:
         constraints = [

@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -34,10 +34,10 @@ class Pool:
 
 
 def pools_of(
-    sources: Sources, history: records.History, components: Mapping[tuple[str, str], Component]
+    sources: Sources, groups: Iterable[records.Group], components: Mapping[tuple[str, str], Component]
 ) -> list[Pool]:
     pools = {}
-    for group in history.groups:
+    for group in groups:
         named = components[group.asset_class, group.component]
         pools[named.pk, group.clock] = Pool(named, group)
     tables: dict[tuple[Any, str], list[ReadyLife]] = {}
@@ -65,7 +65,7 @@ def pools_of(
             if from_orders := pools.get((pk, clock)):
                 group = _joined(from_orders.group, group)
             pools[pk, clock] = Pool(component, group, tuple(rows))
-    return list(pools.values())
+    return [replace(pool, group=records.allow_for_merging(pool.group)) for pool in pools.values()]
 
 
 def _joined(orders: records.Group, table: records.Group) -> records.Group:
@@ -95,7 +95,7 @@ def assess(pool: Pool) -> Assessment:
     except (ArithmeticError, ValueError, RuntimeError):
         logger.exception("Component %s could not be assessed.", component.pk)
         why = _("The fit stopped on an internal error; the server’s log has the details.")
-        group = replace(group, cannot_fit=why)
+        group = replace(group, cannot_fit=why, spells=())
         result = records.assess_group(group)
     charts = {name: result.pop(name, None) for name in _CHARTS}
     return Assessment(
@@ -108,5 +108,6 @@ def assess(pool: Pool) -> Assessment:
         cannot_fit=group.cannot_fit,
         result=result | {"cautions": group.cautions},  # Apart too, for fits under an assumed shape.
         charts=charts,
+        secondary=group.secondary,
         **costs,
     )

@@ -36,7 +36,7 @@ def current_lives(plant: Plant) -> QuerySet[Life]:
 
 
 def current_assessments(plant: Plant) -> QuerySet[Assessment]:
-    return Assessment.objects.filter(**_current(plant)).defer("charts")
+    return Assessment.objects.filter(**_current(plant)).defer("charts", "cases")
 
 
 @dataclass(frozen=True)

@@ -50,6 +50,7 @@ class LifeSerializer(_OfComponent):
     clock = _one_of(Clock.values)
     entry = serializers.FloatField()
     age = serializers.FloatField()
+    last_good = serializers.FloatField(allow_null=True, help_text="Of a failure found at an inspection.")
     failed = serializers.BooleanField()
     count = serializers.IntegerField()
     ended = serializers.CharField(help_text="Why it ended, such as failure, preventive or running.")
@@ -86,6 +87,13 @@ def _sentences() -> serializers.ListField:
     return serializers.ListField(child=serializers.CharField())
 
 
+@extend_schema_serializer(component_name="AdviceCheck")
+class CheckSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField(help_text="Such as trend, unlike-assets, mixed-modes or merge-window.")
+    message = serializers.CharField()
+    withholds = serializers.CharField(allow_null=True, help_text="The verdict that it overturns.")
+
+
 @extend_schema_serializer(component_name="ComponentAdvice")
 class AssessmentSerializer(serializers.Serializer[Any]):
     component_id = serializers.IntegerField()
@@ -106,12 +114,18 @@ class AssessmentSerializer(serializers.Serializer[Any]):
     omitted = serializers.IntegerField(help_text="Spans left out because the part's age was unknown.")
     yearly_rate = serializers.FloatField(allow_null=True, help_text="Replacements per asset and year.")
     notes = _sentences()
+    checks = CheckSerializer(many=True)
+    modes = serializers.JSONField(help_text="A Weibull for each failure mode, as the command gives them.")
+    recurrence = serializers.JSONField(allow_null=True, help_text="Of repairs that do not renew; likewise.")
+    secondary = serializers.BooleanField(help_text="The same lives on another clock come first.")
 
     def get_fields(self) -> dict[str, Any]:
         return {**super().get_fields(), "class": serializers.CharField(allow_null=True)}
 
     def to_representation(self, instance: Assessment) -> Any:
-        return super().to_representation(instance.result | {"component_id": instance.component_id})
+        absent: dict[str, Any] = {"checks": [], "modes": [], "recurrence": None}  # From an older analysis.
+        own = {"component_id": instance.component_id, "secondary": instance.secondary}
+        return super().to_representation(absent | instance.result | own)
 
 
 class AnalysisRunSerializer(serializers.Serializer[Any]):

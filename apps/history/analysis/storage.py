@@ -95,7 +95,7 @@ class Writer:
                 clock=pool.group.clock,
                 row=row,
                 entry=life.entry,
-                lower=life.age,
+                lower=life.good_until,
                 upper=life.age if life.failed else None,
                 count=life.count,
                 ended=life.ended,

@@ -37,7 +37,7 @@ def start_trial(assessment: Assessment, *, user: User, shape: float) -> Run:
     if assessment.cannot_fit or not lives:
         raise ValidationError(_("This component has no lives that can be fitted."))
     given = {
-        "ages": [lower for lower, _upper, _entry, _count in lives],
+        "ages": [upper or lower for lower, upper, _entry, _count in lives],
         "failed": [upper is not None for _lower, upper, _entry, _count in lives],
         "entries": [life[2] for life in lives],
         "counts": [life[3] for life in lives],
@@ -45,11 +45,14 @@ def start_trial(assessment: Assessment, *, user: User, shape: float) -> Run:
         "unit": assessment.clock,
         **_costs(assessment),
     }
+    if given["ages"] != (last_good := [life[0] for life in lives]):
+        given["last_good"] = last_good
     name = assessment.result["name"]
     origins = {
         "component_id": assessment.component_id,
         "name": name,
         "cautions": assessment.result["cautions"],
+        "checks": assessment.result.get("checks", []),
         "analysis_id": assessment.analysis_id,
         "analysis_run_id": assessment.analysis.run_id,
     }

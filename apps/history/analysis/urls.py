@@ -1,14 +1,24 @@
 from django.urls import path
 
-from apps.history.analysis import advice_views, component_views, correction_views, event_views, rule_views
+from apps.history.analysis import (
+    advice_views,
+    component_views,
+    correction_views,
+    event_views,
+    review_views,
+    rule_views,
+)
 
 urlpatterns = [
     path("advice/", advice_views.advice, name="advice"),
     path("advice/export/", advice_views.export, name="advice_export"),
     path("advice/analyse/", advice_views.analyse, name="analyse"),
+    path("advice/lives/", component_views.export_all_lives, name="all_lives_export"),
     path("advice/<int:pk>/", component_views.component, name="component"),
     path("advice/<int:pk>/lives/", component_views.export_lives, name="lives_export"),
     path("advice/trials/<int:pk>/", component_views.trial, name="trial"),
+    path("quality/", review_views.quality, name="quality"),
+    path("review/", review_views.review_queue, name="queue"),
     path("events/", event_views.events, name="events"),
     path("events/export/", event_views.export, name="events_export"),
     path("events/<int:pk>/", event_views.event, name="event"),

@@ -13,8 +13,16 @@ from apps.accounts.models import Plant
 from apps.equipment.models import Component
 from apps.equipment.services import ensure_components
 from apps.history.analysis import storage
+from apps.history.analysis.inputs import (
+    inferred_periods,
+    meter_digest,
+    plant_meters,
+    with_periods,
+    with_reviews,
+)
 from apps.history.analysis.models import Analysis, Assessment
 from apps.history.analysis.pools import Pool, assess, pools_of
+from apps.history.analysis.queue import event_addresses, stored_cases
 from apps.history.analysis.selectors import current_analysis
 from apps.history.analysis.sources import Sources, read_sources
 from apps.runs.jobs import JobContext, JobError
@@ -52,18 +60,20 @@ def discard(run: Run) -> None:
     storage.remove(Analysis.objects.filter(run=run))
 
 
-def _renew(context: JobContext, sources: Sources) -> dict[str, Any]:
+def _renew(context: JobContext, stated: Sources) -> dict[str, Any]:
     plant = context.run.plant
+    sources = with_periods(plant, with_reviews(plant, stated))
     context.progress(0.1, _("Turning orders into events and lives"))
     history = sources.derive()
     components = _components(plant, sources, history)
-    pools = pools_of(sources, history, components)
-    basis = sources.digest(components)
+    meters = plant_meters(plant)
+    pools = pools_of(sources, records.on_meters(history.groups, meters), components)
+    basis = meter_digest(sources.digest(components), meters)
 
     analysis = current_analysis(plant)
     kept: dict[tuple[int, str], Assessment] = {}
     if analysis and analysis.basis == basis:
-        rows = Assessment.objects.filter(analysis=analysis).defer("charts")
+        rows = Assessment.objects.filter(analysis=analysis).defer("charts", "cases")
         kept = {(row.component_id, row.clock): row for row in rows}
     else:
         analysis = Analysis.objects.create(plant=plant, run=context.run, basis=basis, revision=0)
@@ -73,18 +83,24 @@ def _renew(context: JobContext, sources: Sources) -> dict[str, Any]:
         ).write(history, pools)
 
     assessments, outdated = [], []
+    addresses = event_addresses(sources, history)
     for done, pool in enumerate(pools):
         context.progress(0.6 + 0.38 * done / len(pools), _("Fitting %(name)s") % {"name": pool.group.name})
         row = kept.get((pool.component.pk, pool.group.clock))
         if row is None or not _still_holds(row, pool):
             outdated += [row] if row else []
             row = assess(pool)
+            row.cases = stored_cases(pool, row, history.events, addresses)
             row.plant, row.analysis = plant, analysis
             if not analysis.current:
                 row.save()
         assessments.append(row)
 
-    summary = _summary(sources, history)
+    summary = _summary(sources, history) | {
+        "topics": history.topics,
+        "periods": inferred_periods(stated, sources),
+        "unusable_meters": sorted({asset for (asset, _clock), meter in meters.items() if not meter.usable}),
+    }
     warnings = list(history.warnings)
     with context.publish() as result:
         for row in outdated:

@@ -6,6 +6,7 @@ the bounds is its saving at the upper bound of the shape.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 from apps.methods.errors import require_not_negative
@@ -78,6 +79,12 @@ def advise(
     )
 
 
+def verdict_of(fits: LifeFits, cost_failure: float | None, cost_preventive: float | None) -> Verdict:
+    """The verdict of `advise` alone, for a check that compares many."""
+    decision = _Case(fits, cost_failure, cost_preventive, "").decision()
+    return decision[0] if decision else "cannot-tell"
+
+
 class _Case:
     """The facts about one part, and the sentences made from them."""
 
@@ -98,10 +105,16 @@ class _Case:
             self.missing_cost = "the cost of a failure"
         self.life = fits.weibull.life if fits.weibull else None
         self.low, self.high = fits.weibull_bounds.shape if fits.weibull_bounds else (None, None)
-        self.cheapest = self._cheapest(self.life) if self.life else None
-        self.break_even = break_even_ratio(life=self.life) if self.life else None
         suspended = counted(fits.suspensions, "suspension") if fits.suspensions else "no suspensions"
         self.counts = f"{counted(fits.failures, 'failure')} and {suspended}"
+
+    @cached_property
+    def cheapest(self) -> Cheapest | None:
+        return self._cheapest(self.life) if self.life else None
+
+    @cached_property
+    def break_even(self) -> float | None:
+        return break_even_ratio(life=self.life) if self.life else None
 
     def _policy(self, life: Life) -> AgeReplacement | None:
         if self.costs is None:
@@ -125,16 +138,19 @@ class _Case:
         return tuple(rows)
 
     def decide(self) -> tuple[Verdict, str]:
-        if reason := self._why_costs_never_pay():
-            return "run-to-failure", reason
+        if decision := self.decision():
+            return decision
         if self.life is None:
             return "cannot-tell", self._why_no_fit()
-        if reason := self._why_nothing_in_bounds_pays():
-            return "run-to-failure", reason
-        best = self.cheapest
-        if self._shows_wear_out() and best and best.age and best.saving >= WORTHWHILE_SAVING:
-            return "replace", self._why_replace(best, best.age)
         return "cannot-tell", f"{self._what_the_data_show()} {self._what_would_settle_it()}"
+
+    def decision(self) -> tuple[Verdict, str] | None:
+        if reason := self._why_costs_never_pay() or self._why_nothing_in_bounds_pays():
+            return "run-to-failure", reason
+        best = self.cheapest if self._shows_wear_out() else None
+        if best and best.age and best.saving >= WORTHWHILE_SAVING:
+            return "replace", self._why_replace(best, best.age)
+        return None
 
     def _shows_wear_out(self) -> bool:
         enough = self.fits.failures >= ENOUGH_FAILURES

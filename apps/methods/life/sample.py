@@ -19,6 +19,7 @@ class Sample:
     counts: Floats | None  # None when every row is one life.
     failures: int
     oldest_age: float  # 0 with no rows.
+    last_good: Floats | None = None  # None when every failure's age is known.
 
     @property
     def weights(self) -> Floats:
@@ -34,7 +35,11 @@ class Sample:
 
 
 def check_sample(
-    ages: ArrayLike, failed: ArrayLike | None, entries: ArrayLike | None, counts: ArrayLike | None
+    ages: ArrayLike,
+    failed: ArrayLike | None,
+    entries: ArrayLike | None,
+    counts: ArrayLike | None,
+    last_good: ArrayLike | None = None,
 ) -> Sample:
     """Check the columns. A good sample costs a few passes; only a bad one is searched for its row."""
     age = _column("ages", ages, "fiu").astype(float, copy=False)
@@ -57,12 +62,21 @@ def check_sample(
         if not entry.any():
             entry = None
 
+    good = None
+    if last_good is not None:
+        good = _column("last_good", last_good, "fiu", rows).astype(float, copy=False)
+        inside = (good >= (0 if entry is None else entry)) & (good <= age)
+        _require("last_good", good, inside, "must be from the row's entry to its age")
+        _require("last_good", good, flags | (good == age), "must be the row's age for a suspension")
+        if (good == age).all():
+            good = None
+
     if counts is None:
-        return Sample(age, flags, entry, None, int(np.count_nonzero(flags)), oldest)
+        return Sample(age, flags, entry, None, int(np.count_nonzero(flags)), oldest, good)
     count = _column("counts", counts, "fiu", rows).astype(float, copy=False)
     whole = (count >= 1) & (count <= LARGEST_COUNT) & (count == np.floor(count))
     _require("counts", count, whole, f"must be a whole number from 1 to {LARGEST_COUNT:,}")
-    return Sample(age, flags, entry, count, int(count[flags].sum()), oldest)
+    return Sample(age, flags, entry, count, int(count[flags].sum()), oldest, good)
 
 
 def _column(field: str, values: ArrayLike, kinds: str, rows: int | None = None) -> NDArray[Any]:

@@ -10,6 +10,7 @@ is therefore concave, with late entry too, and has at most one peak.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy import optimize
@@ -21,7 +22,7 @@ from apps.methods.life.search import falling_root, highest
 Bounds = tuple[float | None, float | None]
 
 # Half the 95% point of chi-squared with one degree of freedom.
-_DROP = 3.841458820694124 / 2
+DROP = 3.841458820694124 / 2
 _LEAST_SHAPE = 1e-6
 _LOG_FLOAT_RANGE = 700.0
 
@@ -110,21 +111,10 @@ class WeibullProfile:
         return self.log_oldest + (log_total - math.log(self.failures)) / shape
 
     def shape_bounds(self, shape: float, loglik: float) -> Bounds:
-        def slack(log_shape: float) -> float:
-            trial = math.exp(log_shape)
-            return self.loglik(trial, self.log_total(trial)) - loglik + _DROP
+        def profile(trial: float) -> float:
+            return self.loglik(trial, self.log_total(trial))
 
-        def side(limit: float) -> float | None:
-            inside = math.log(shape)
-            step = math.copysign(2.5 / math.sqrt(self.failures), limit - inside)
-            while inside != limit:
-                outside = limit if abs(step) >= abs(limit - inside) else inside + step
-                if slack(outside) < 0:
-                    return math.exp(optimize.brentq(slack, inside, outside, xtol=1e-11))
-                inside, step = outside, 2 * step
-            return None
-
-        return side(math.log(_LEAST_SHAPE)), side(math.log(shape) + 30)
+        return shape_bounds(profile, shape, loglik, self.failures, (_LEAST_SHAPE, shape * math.exp(30)))
 
     def age_bounds(self, cumulative_hazard: float, shapes: Bounds, loglik: float) -> Bounds:
         """Bounds on the age with this cumulative hazard: its extremes over the likelihood region.
@@ -138,7 +128,7 @@ class WeibullProfile:
         def log_age(log_shape: float, side: int) -> float:
             shape = math.exp(log_shape)
             log_total = self.log_total(shape)
-            slack = max(self.loglik(shape, log_total) - loglik + _DROP, 0) / self.failures
+            slack = max(self.loglik(shape, log_total) - loglik + DROP, 0) / self.failures
             shift = math.log(cumulative_hazard) - _hazard_shift(slack, -side)
             return self.log_scale(shape, log_total) + shift / shape
 
@@ -152,6 +142,27 @@ class WeibullProfile:
             return exp_or_none(side * found[1])
 
         return extreme(-1), extreme(1)
+
+
+def shape_bounds(
+    profile: Callable[[float], float], shape: float, loglik: float, failures: int, limits: tuple[float, float]
+) -> Bounds:
+    """Where a profile log-likelihood has dropped to its 95% bound, on each side of its peak at `shape`."""
+
+    def slack(log_shape: float) -> float:
+        return profile(math.exp(log_shape)) - loglik + DROP
+
+    def side(limit: float) -> float | None:
+        inside = math.log(shape)
+        step = math.copysign(2.5 / math.sqrt(failures), limit - inside)
+        while inside != limit:
+            outside = limit if abs(step) >= abs(limit - inside) else inside + step
+            if slack(outside) < 0:
+                return math.exp(optimize.brentq(slack, inside, outside, xtol=1e-11))
+            inside, step = outside, 2 * step
+        return None
+
+    return side(math.log(limits[0])), side(math.log(limits[1]))
 
 
 def _hazard_shift(slack: float, side: int) -> float:
