@@ -32,7 +32,7 @@ def open_readings(content: bytes, *, name: str, sheet: str = "") -> Table:
 
 def date_fault(day: date, *, today: date) -> str:
     """Why no meter can have been read on this day; blank if it can. A day's grace allows for time zones."""
-    if FIRST_YEAR <= day.year and (day - today).days <= 1:
+    if day.year >= FIRST_YEAR and (day - today).days <= 1:
         return ""
     return gettext("The date must be from %(year)s to today, not %(day)s.") % {"year": FIRST_YEAR, "day": day}
 

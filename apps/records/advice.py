@@ -9,6 +9,8 @@ from apps.methods.figures import counted, figure
 from apps.methods.limits import ENOUGH_FAILURES
 from apps.records.lives import Check, Group
 
+_FEWEST_TO_ADJUST = 20  # With fewer failures, only the verdict is guarded.
+
 
 def assess_group(
     group: Group,
@@ -96,21 +98,27 @@ def allow_for_merging(group: Group) -> Group:
     A failure within the window joins the event that fitted the part, so none can be seen at those ages.
     Where the shape moves by less than half its standard error, the plain lives stay, as any tool fits them.
     """
-    if not group.merge_days or group.allows_for_merging or group.cannot_fit or not group.lives:
+    if (
+        not group.merge_days
+        or group.allows_for_merging
+        or group.cannot_fit
+        or group.failures < _FEWEST_TO_ADJUST
+    ):
         return group
     from apps.methods.life import fit_weibull
     from apps.records.life_arrays import LifeArrays
 
     group, arrays = replace(group, allows_for_merging=True), LifeArrays(group.lives)
+    window = group.merge_days + 0.5  # Orders join by their day, whatever their time.
     plain = fit_weibull(**arrays.columns())
-    entered = fit_weibull(**arrays.entered_after(group.merge_days)) if plain else None
+    entered = fit_weibull(**arrays.entered_after(window)) if plain else None
     if not plain or not entered:
         return group
     if 1 - entered.life.shape / plain.life.shape < max(0.03, 0.4 / math.sqrt(group.failures)):
         return group
     lives = tuple(
         replace(life, entry=entry) if life.entry < entry < life.good_until else life
-        for life, entry in zip(group.lives, arrays.age_after(group.merge_days).tolist(), strict=True)
+        for life, entry in zip(group.lives, arrays.age_after(window).tolist(), strict=True)
     )
     note = (
         f"A failure within {counted(group.merge_days, 'day')} of a replacement is taken for the same job, so "

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from apps.methods.figures import counted, figure, figure_beside
-from apps.methods.life import AgeReplacement, LifeFits, Weibull, diagnostics
+from apps.methods.life import AgeReplacement, LifeFits, Weibull, diagnostics, fit_weibull
 from apps.methods.life.advice import verdict_of
 from apps.methods.life.fits import fit_shape
 from apps.methods.life.sample import check_sample
 from apps.methods.limits import ENOUGH_FAILURES, WORTHWHILE_SAVING
 from apps.records.errors import quoted
 from apps.records.life_arrays import Flags, LifeArrays
-from apps.records.lives import DAY, Check, Group
+from apps.records.lives import DAY, Check, Group, Life
 from apps.records.words import fold
 from apps.tables.errors import first_of
 
@@ -126,23 +126,20 @@ class Examination:
                 yield Check("merge-window", message)
 
     def _trend(self) -> Iterator[Check]:
-        lives = self.group.lives
-        dated = np.isfinite(self.arrays.starts)
-        if not dated.any():
+        dated = [life for life in self.group.lives if life.start]
+        if sum(life.failed for life in dated) < _FEWEST_TO_TEST:
             return
-        assets = {life.asset for life in lives}
-        if len({life.asset for life in lives if life.closed_by is None}) < 0.9 * len(assets):
+        arrays = self.arrays if len(dated) == len(self.group.lives) else LifeArrays(dated)
+        drift = _drift(arrays, self.life)
+        if drift and drift.score > 0 and (unseen := _running_on(dated)):
             # Where records end at a failure, a late life is seen only if it was short: a false trend.
-            reach = float(self.life.quantile(0.95) * np.median(self.arrays.paces[dated]))
-            dated &= self.arrays.starts + reach < self.arrays.own_ends(lives)
-        sample = diagnostics.as_exact(check_sample(**self.arrays.columns(dated)))
-        if sample.failures < _FEWEST_TO_TEST:
+            longer = LifeArrays([*dated, *unseen])
+            refit = fit_weibull(**longer.columns())
+            drift = _drift(longer, refit.life) if refit else None
+            drift = drift if drift and drift.score > 0 else None
+        if drift is None:
             return
-        starts, paces = self.arrays.starts[dated], self.arrays.paces[dated]
-        drift = diagnostics.laplace_drift(sample, self.life, starts=starts, paces=paces)
-        if drift is None or drift.p_value >= _LEVEL or abs(math.log(drift.factor)) < math.log(_NOTABLE):
-            return
-        middle = datetime.min + DAY * float(np.median(starts[sample.failed]))
+        middle = datetime.min + DAY * float(np.median(arrays.starts[arrays.failed]))
         way = "sooner" if drift.score > 0 else "later"
         message = (
             f"There is a trend: parts fail {way} than they used to (Laplace score {drift.score:.1f}, "
@@ -227,7 +224,7 @@ class Examination:
             bend = diagnostics.bend(self.sample, self.weibull["loglik"], share=share)
             if bend and bend.p_value < _BEND_LEVEL and lower_shape(bend.late) > 1:
                 message = (
-                    f"The failures look like a mix of early ones and wear-out ({_p(bend.p_value)}): the shape "
+                    f"Early failures seem to be mixed with wear-out ({_p(bend.p_value)}): the shape "
                     f"is {_shape(bend.early)} up to {figure(bend.age)} {self.group.clock} and "
                     f"{_shape(bend.late)} after. One Weibull hides that. Check the shortest lives for second "
                     "orders and fitting faults, and record the failure modes."
@@ -247,6 +244,34 @@ class Examination:
             }
             for mode, fits in self.modes.items()
         ]
+
+
+def _drift(arrays: LifeArrays, law: Weibull) -> diagnostics.Drift | None:
+    """The trend, if it is both clear and large enough to matter."""
+    sample = diagnostics.as_exact(check_sample(**arrays.columns()))
+    drift = diagnostics.laplace_drift(sample, law, starts=arrays.starts, paces=arrays.paces)
+    return (
+        drift
+        if drift and drift.p_value < _LEVEL and abs(math.log(drift.factor)) >= math.log(_NOTABLE)
+        else None
+    )
+
+
+def _running_on(lives: list[Life]) -> list[Life]:
+    """The lives that would follow if each asset whose records end at a replacement ran to the last date."""
+    running = {life.asset for life in lives if life.closed_by is None}
+    latest = {life.asset: life for life in lives if life.asset not in running}
+    last = max(life.end for life in lives if life.end)
+    return [
+        Life(
+            age=life.age * ((last - life.end) / (life.end - life.start)),
+            failed=False,
+            start=life.end,
+            end=last,
+        )
+        for life in latest.values()
+        if life.start and life.end and life.end < last
+    ]
 
 
 def _p(p_value: float) -> str:

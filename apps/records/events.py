@@ -82,14 +82,18 @@ class Draft:
 
     @property
     def kind(self) -> str:
+        if len(self.reports) == 1:
+            return self.reports[0].kind
         return max((report.kind for report in self.reports), key=_RANK.__getitem__)
 
     @property
     def mode(self) -> str:
+        read = ""
         for report in self.reports:
             if report.review and report.review.mode:
                 return report.review.mode
-        return next(filter(None, (report.mode for report in self.reports)), "")
+            read = read or report.mode
+        return read
 
     @property
     def gaps(self) -> tuple[int, ...]:

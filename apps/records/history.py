@@ -286,7 +286,7 @@ def _events(
     events = []
     for number, (draft, key) in enumerate(drafts, 1):
         reports, kind = draft.reports, draft.kind
-        renewed = any(report.finding.renewed for report in reports)
+        renewed = reports[0].finding.renewed or any(report.finding.renewed for report in reports)
         event = Event(
             number=number,
             asset=reports[0].asset,

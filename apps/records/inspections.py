@@ -42,7 +42,9 @@ def was_found(reports: Sequence[Report]) -> bool:
         if report.review and report.review.found is not None:
             return report.review.found
     first = next(report.order for report in reports if report.kind == "failure")
-    return bool(_FOUND.search(first.text)) or any(
+    if _FOUND.search(first.text):
+        return True
+    return len(reports) > 1 and any(
         report.order.date.date() == first.date.date() and is_inspection(report.order, report.kind)
         for report in reports
     )

@@ -65,12 +65,3 @@ class LifeArrays:
         failed = self.failed & rows
         good = None if self.last_good is None else np.where(failed, self.good, self.ages)
         return self.columns() | {"failed": failed, "last_good": good}
-
-    def own_ends(self, lives: Sequence[Life]) -> Floats:
-        """For each life, the end of its asset's records; the last end of all, if a life could reach it."""
-        assets = np.unique([life.asset for life in lives], return_inverse=True)[1]
-        ends = np.full(assets.max() + 1, -np.inf)
-        np.fmax.at(ends, assets, self.ends)
-        spans = self.ends - self.starts
-        near = ends.max() - ends <= np.nanmax(spans)
-        return np.where(near, ends.max(), ends)[assets]

@@ -153,8 +153,8 @@ def _on_clock(group: Group, clock: str, meters: Mapping[str, Meter]) -> Group | 
     checks = list(group.checks)
     if tally["estimated"]:
         message = (
-            f"Usage is estimated for {tally['estimated']:,} of the {len(lives):,} lives: they span a reset of "
-            f"the meter, or begin or end over {_NEAR.days} days from a reading."
+            f"Usage is estimated for {tally['estimated']:,} of the {len(lives):,} lives: they span a reset "
+            f"of the meter, or begin or end over {_NEAR.days} days from a reading."
         )
         if tally["estimated"] > len(lives) / 4:
             checks.append(Check("meter-gaps", message))

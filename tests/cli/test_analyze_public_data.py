@@ -72,9 +72,14 @@ def test_each_simulated_row_is_one_renewal(analyze, name, flags):
     assert {group["name"]: group["renewals"] for group in groups} == expected(name)["by_component"]
 
 
-def test_the_valve_seats_are_not_misread_as_lives(capsys):
-    assert main(["analyze", str(public_data("valve-seats.csv"))]) == 2
-    assert "repeated events" in capsys.readouterr().err
+def test_the_valve_seats_give_their_mean_cumulative_function(analyze):
+    result, answer = analyze(public_data("valve-seats.csv")), expected("valve-seats.csv")
+    read, (group,) = result["input"], result["groups"]
+    assert (read["kind"], read["rows"], read["assets"]) == ("recurrent", answer["rows"], answer["engines"])
+    assert (group["failures"], group["fits"]["weibull"]) == (answer["replacements"], None)
+    means = {f"{point['age']:g}": point["mean"] for point in group["recurrence"]["mean_cumulative"]}
+    wanted = answer["mean_cumulative_replacements"]
+    assert {age: means[age] for age in wanted} == pytest.approx(wanted, rel=1e-7)
 
 
 def test_a_file_with_only_types_makes_one_event_per_order(analyze, tmp_path):

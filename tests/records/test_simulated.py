@@ -55,14 +55,24 @@ def test_missing_sides_leave_the_shape_true_and_stretch_the_scale_by_a_known_fac
     assert (result["advice"]["verdict"] == "replace") == (shape > 1)
 
 
-@pytest.mark.parametrize(("shape", "verdict"), [(1, "cannot-tell"), (2, "replace")])
+@pytest.mark.parametrize(("shape", "verdict"), [(1, "run-to-failure"), (2, "replace")])
 def test_the_merge_window_does_not_manufacture_advice_to_replace(shape, verdict):
     renewals = simulated_renewals(shape=shape, assets=10, seed=5, scale=40, days=2000)
     result = assessed([order(when, kind, "replace engine", asset) for asset, _, when, kind in renewals])
-    # Either way the plain lives look worn, as none is shorter than the window.
-    assert result["fits"]["weibull"]["shape_bounds"][0] > 1.2
+    # No life is shorter than the window, so the plain lives would look worn either way.
+    assert result["fits"]["weibull"]["shape"] == pytest.approx(shape, rel=0.08)
     assert result["advice"]["verdict"] == verdict
-    assert (result["advice"]["age"] is None) == ("merging" in result["advice"]["reason"]) == (shape == 1)
+    assert (
+        float(result["notes"][-1].rpartition(" ")[2].rstrip(".")) > 1.03 * result["fits"]["weibull"]["shape"]
+    )
+
+
+def test_wear_out_that_rests_on_the_merge_window_is_withheld():
+    days = [0, 9, 18, 28, 40, 55, 75, 102, 140]
+    result = assessed([order(when, "failure", "replace engine") for when in days])
+    assert result["fits"]["weibull"]["shape_bounds"][0] > 1
+    assert (result["advice"]["verdict"], result["advice"]["age"]) == ("cannot-tell", None)
+    assert "merging" in result["advice"]["reason"]
 
 
 def plain_lives(rows, merge_days):

@@ -133,7 +133,7 @@ def _shown(change: plans.Change, plant: Plant) -> dict[str, Any]:
 @plant_view()
 def set_aside(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     """The rows as the file has them, so that they can be corrected and imported."""
-    stored = get_object_or_404(RegistryImport, plant=plant, pk=pk)
+    stored = get_object_or_404(_lists().defer(None), plant=plant, pk=pk)
     if stored.run and stored.run.state == Run.State.DONE:
         table, reasons = jobs.table_of(stored), dict(stored.set_aside)
     else:

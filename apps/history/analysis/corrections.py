@@ -54,7 +54,7 @@ def correct_order(*, user: User, order: Order, reason: str, **values: Any) -> No
 def amend_orders(
     *, plant: Plant, user: User, changes: Mapping[Order, Mapping[str, Any]], reason: str, action: str
 ) -> None:
-    """Add to what is said of each order, as one step that is undone as one. `action` is for the audit trail."""
+    """Add to what is said of each order, as one step. `action` is for the audit trail."""
     lock_plant(plant)
     step = {"reason": reason, "batch": uuid4(), "created_by": user, "created_at": timezone.now()}
     for order, values in changes.items():

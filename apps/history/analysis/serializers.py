@@ -115,8 +115,10 @@ class AssessmentSerializer(serializers.Serializer[Any]):
     yearly_rate = serializers.FloatField(allow_null=True, help_text="Replacements per asset and year.")
     notes = _sentences()
     checks = CheckSerializer(many=True)
-    modes = serializers.JSONField(help_text="A Weibull for each failure mode, as the command gives them.")
-    recurrence = serializers.JSONField(allow_null=True, help_text="Of repairs that do not renew; likewise.")
+    modes = serializers.ListField(
+        child=serializers.DictField(), help_text="A Weibull for each failure mode, as the command gives them."
+    )
+    recurrence = serializers.DictField(allow_null=True, help_text="Of repairs that do not renew; likewise.")
     secondary = serializers.BooleanField(help_text="The same lives on another clock come first.")
 
     def get_fields(self) -> dict[str, Any]:
