@@ -52,12 +52,15 @@ def assess_group(
     if 0 < result["failures"] < ENOUGH_FAILURES and not group.cannot_fit:
         few = f"Only {counted(result['failures'], 'failure')}; advice to replace needs {ENOUGH_FAILURES}."
         checks.append(Check("few-failures", few))
+    repeated = recurrence(group, *costs) if group.spells else None
+    if repeated and repeated["overhaul"]["verdict"] == "replace" and not (fitted or group.spells_are_all):
+        # A repair that is cheaper than a replacement does not settle the matter if repairs multiply.
+        checks.append(Check("worsening", repeated["overhaul"]["reason"], "run-to-failure"))
     result["checks"] = [asdict(check) | {"withholds": check.withholds or None} for check in checks]
     withhold(result, result["checks"])
     said = [message for message in said if message != result["advice"]["reason"]]
     result["warnings"] = [*said, *result["warnings"], *(group.cautions if fitted else ())]
 
-    repeated = recurrence(group, *costs) if group.spells else None
     if repeated and group.spells_are_all:
         overhaul = repeated["overhaul"]
         result["advice"] |= {

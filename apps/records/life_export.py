@@ -8,10 +8,10 @@ from apps.records.lives import Life
 LIFE_LAYOUTS = {"r": "R", "minitab": "Minitab", "weibull": "Weibull++"}
 
 _HEADERS = {
-    "r": "group, unit, entry, time, status, time1, time2, weight, asset, mode",
-    "minitab": "Group, Unit, Time, Censor, Start, End, Frequency, Entry, Asset, Mode",
+    "r": "group, clock, entry, time, status, time1, time2, count, asset, mode",
+    "minitab": "Group, Clock, Time, Censor, Start, End, Frequency, Entry, Asset, Mode",
     "weibull": "Number in State, Last Inspected, State F or S, State End Time, Subset ID, "
-    "Group, Unit, Entry, Asset",
+    "Group, Clock, Entry, Asset",
 }
 
 

@@ -1,5 +1,6 @@
 """Meter readings, and lives counted on them. See docs/methods/lives.md."""
 
+import math
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,6 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import accumulate, pairwise
 from statistics import median
+from typing import Any
 
 from apps.methods.figures import counted
 from apps.records.lives import DAY, Check, Group, Life, Spell, failures_by_asset
@@ -16,6 +18,7 @@ MAX_READING = 1e12
 _REACH = 31 * DAY  # Before the first reading or after the last.
 _NEAR = 45 * DAY  # Further from any reading, usage counts as estimated.
 _LEADING_SHARE = 0.8
+_CLEARLY_LIKELIER = 3.0  # In log-likelihood: twenty to one.
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,14 +118,34 @@ def on_meters(groups: Iterable[Group], meters: Mapping[tuple[str, str], Meter]) 
     for group in groups:
         twins = [twin for clock in clocks if (twin := _on_clock(group, clock, usable[clock]))]
         lead = max(twins, key=lambda twin: twin.failures, default=group)
-        lead = lead if lead.failures >= _LEADING_SHARE * group.failures else group
-        aside = f"The advice in {lead.clock} comes first, as "
-        aside += "the meters cover too few failures." if lead is group else "it follows the assets' real use."
+        why = "it follows the assets' real use"
+        if lead.failures < _LEADING_SHARE * group.failures:
+            lead, why = group, "the meters cover too few failures"
+        elif lead is not group and _follows_calendar(lead):
+            lead, why = group, "the failures follow the calendar more closely than the meter"
+        aside = f"The advice in {lead.clock} comes first, as {why}."
         found += (
             own if own is lead else replace(own, secondary=True, cautions=(aside, *own.cautions))
             for own in (group, *twins)
         )
     return tuple(found)
+
+
+def _follows_calendar(metered: Group) -> bool:
+    """Whether a Weibull in days explains the same lives clearly better, as for a part that corrodes."""
+    from apps.methods.life import fit_weibull
+    from apps.records.life_arrays import LifeArrays
+
+    arrays = LifeArrays(metered.lives)
+    ages, entries, paces = arrays.ages, arrays.entries, arrays.paces
+    shared: dict[str, Any] = {"failed": arrays.failed, "counts": arrays.counts}
+    on_meter = fit_weibull(ages=ages, entries=entries, **shared)
+    in_days = fit_weibull(ages=ages * paces, entries=entries * paces, **shared)
+    if on_meter is None or in_days is None:
+        return False
+    # A density in days and one in hours compare only after the change of unit at each failure.
+    change = sum(map(math.log, paces[arrays.failed].tolist()))
+    return in_days.loglik + change > on_meter.loglik + _CLEARLY_LIKELIER
 
 
 def _on_clock(group: Group, clock: str, meters: Mapping[str, Meter]) -> Group | None:

@@ -176,6 +176,8 @@ def _from_lives(table: Table, layout: Layout, arguments: argparse.Namespace) -> 
     read = records.read_lives(table, layout, decimal_mark=arguments.decimal_mark, intervals=True)
     _need_some(read.lives, read.set_aside)
     warnings = list(read.warnings)
+    if found := sum(life.count for life in read.lives if life.last_good is not None):
+        warnings.append(f"{counted(found, 'failure')} taken to lie between the last good age and the age.")
     if unused := [f"--{flag.replace('_', '-')}" for flag in _ORDER_FLAGS if getattr(arguments, flag)]:
         warnings.append(f"Not used, as this is a table of lives: {', '.join(unused)}.")
     totals = {

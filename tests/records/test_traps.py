@@ -185,6 +185,18 @@ def test_standby_units_keep_their_shape_on_their_meters_through_resets_and_slips
     assert " hours costs" in in_hours["advice"]["reason"]
 
 
+def test_a_part_that_ages_while_it_stands_keeps_the_calendar_first():
+    paces = [(f"A{number}", 20 if number % 2 else 4) for number in range(20)]
+    readings = [
+        records.MeterReading(a, "hours", day(when), pace * when) for a, pace in paces for when in (0, 5000)
+    ]
+    history = derive(*(part(*row) for row in fleet(15, assets=20)))
+    assert [group.secondary for group in records.on_meters(history.groups, records.meters_of(readings))] == [
+        False,
+        True,
+    ]
+
+
 def test_a_failure_found_at_a_test_lies_between_two_tests():
     generator, orders = random.Random(12), []
     for asset in NEW:
@@ -212,6 +224,10 @@ def test_repairs_renew_nothing_and_give_an_overhaul_age():
     repeated = result["recurrence"]
     assert (result["fits"]["weibull"], repeated["power_law"]["shape"]) == (None, true(2))
     assert (repeated["overhaul"]["verdict"], repeated["overhaul"]["age"]) == ("replace", true(2000))
+    assert (result["advice"]["verdict"], result["advice"]["reason"]) == (
+        "cannot-tell",
+        repeated["overhaul"]["reason"],
+    )
     (ageless,) = derive(*orders, merge_days=0).groups
     repeated = records.assess_group(ageless, cost_failure=1, cost_preventive=4)["recurrence"]
     assert (repeated["power_law"], repeated["overhaul"]["age"]) == (None, None)

@@ -80,6 +80,14 @@ _LIMITS: dict[str, tuple[Any, Any, str, Any]] = {
         "history:upload",
         gettext_lazy("Import a file"),
     ),
+    "worsening": (
+        gettext_lazy("Repairs come faster with age"),
+        gettext_lazy(
+            "Read its overhaul age. If some repairs left the part as new, mark them as replacements."
+        ),
+        "history:events",
+        gettext_lazy("Open the events"),
+    ),
     "few-failures": (
         gettext_lazy("Too few failures"),
         gettext_lazy(

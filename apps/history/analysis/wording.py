@@ -54,6 +54,9 @@ def decision(result: dict[str, Any], *, unit: str, has_costs: bool) -> str:
         )
     if advice["verdict"] == Verdict.RUN_TO_FAILURE:
         return _("Run it to failure: replacing it early does not pay.")
+    if any(check["code"] == "worsening" for check in result.get("checks", ())):
+        words = {"age": figure(result["recurrence"]["overhaul"]["age"]), "unit": unit}
+        return _("Its repairs come faster with age: consider an overhaul at %(age)s %(unit)s.") % words
     if not has_costs and shows_wear_out(result):
         return _("It wears out. Whether replacing it early pays depends on its costs, which are not known.")
     return _("The data cannot tell yet whether replacing it early pays.")
