@@ -74,7 +74,8 @@ class MeterReadingAPI(PlantAPI, mixins.ListModelMixin, viewsets.GenericViewSet[M
         batch.is_valid(raise_exception=True)
         rows, today = batch.validated_data["readings"], checks.today(self.plant)
         assets = find_assets(self.plant, {row["asset"] for row in rows})
-        readings, unwanted = [], []
+        readings: list[records.MeterReading] = []
+        unwanted: list[int] = []
         for index, row in enumerate(rows):
             if row["asset"] not in assets:
                 raise error_at(("readings", index, "asset"), "No asset has this number.")

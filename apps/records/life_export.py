@@ -17,7 +17,11 @@ _HEADERS = {
 
 def life_table(layout: str, lives: Iterable[tuple[str, str, Life]]) -> tuple[list[str], list[list[Any]]]:
     """Headers and rows, from each life with its group's name and clock."""
-    return _HEADERS[layout].split(", "), [_row(layout, *named) for named in lives]
+    headers, lives = _HEADERS[layout].split(", "), list(lives)
+    if layout == "weibull" or all(life.last_good is None for _, _, life in lives):
+        return headers, [_row(layout, *named) for named in lives]
+    # Under this name the command reads the intervals back.
+    return [*headers, "last_good"], [[*_row(layout, *named), named[2].last_good] for named in lives]
 
 
 def _row(layout: str, group: str, clock: str, life: Life) -> list[Any]:

@@ -86,7 +86,8 @@ def _columns(table: Table, overrides: Mapping[str, str]) -> tuple[dict[str, int]
     for role in ("asset", "date", "reading"):
         if role not in columns.found:
             raise RecordError(
-                f"No {role} column was found. The columns are {listed(table.headers)}.", field=role
+                f"No {role} column with values was found. The columns are {listed(table.headers)}.",
+                field=role,
             )
     return columns.found, side_by_side or [columns.found["reading"]]
 

@@ -90,7 +90,8 @@ def _is_break(earlier: MeterReading, later: MeterReading) -> bool:
 
 def _without_slips(readings: Sequence[MeterReading]) -> tuple[list[MeterReading], list[MeterReading]]:
     """Set aside each reading that is out of line while its neighbours agree."""
-    kept, ignored = list(readings[:1]), []
+    kept = list(readings[:1])
+    ignored: list[MeterReading] = []
     for reading, later in pairwise(readings[1:]):
         odd = _is_break(kept[-1], reading) or _is_break(reading, later)
         (ignored if odd and not reading.reset and not _is_break(kept[-1], later) else kept).append(reading)

@@ -70,3 +70,4 @@ def test_found_failures_are_written_in_each_programs_way(result, layout, rows):
     found = result(FOUND, "--lives=out.csv", f"--lives-for={layout}")
     assert found["groups"][0]["failures"] == 11
     assert all(row in Path("out.csv").read_text() for row in rows)
+    assert result(Path("out.csv").read_text())["groups"][0]["fits"] == found["groups"][0]["fits"]

@@ -6,7 +6,8 @@ from apps.history.analysis.selectors import current_assessments
 from tests.history.analysis.support import FLEET, price, renew, words
 from tests.history.intake.support import as_upload, load
 
-READINGS = "Machine;Date;Reading\na;01.01.2020;0\nA;31.12.2020;3650\nB;01.01.2020;100\nB;31.12.2020;3750\nZ;01.01.2020;1\n"
+READINGS = "Machine;Date;Reading\na;01.01.2020;0\nA;31.12.2020;3650\n"
+READINGS += "B;01.01.2020;100\nB;31.12.2020;3750\nZ;01.01.2020;1\n"
 API = "/api/v1/meter-readings/"
 
 

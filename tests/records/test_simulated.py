@@ -1,5 +1,6 @@
 """Simulated histories whose true shape is known, and a second, plain derivation."""
 
+import json
 import random
 from itertools import pairwise
 
@@ -8,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apps import records
+from apps.records.cases import rank_cases
 from tests.records.support import START, day, derive, order, simulated_renewals
 
 NEW = {f"A{number}": records.AssetFacts(in_service=START) for number in range(300)}
@@ -116,3 +118,32 @@ def test_lives_match_a_plain_derivation(rows, merge_days):
     assert lives == plain_lives(rows, merge_days)
     assert sum(event.cost for event in history.events) == len(rows)
     assert derive(*reversed(orders), merge_days=merge_days).events == history.events
+
+
+WORK = st.tuples(
+    st.sampled_from("ABC"),
+    st.integers(0, 400),
+    st.sampled_from(["failure", "failure", "failure", "preventive", "inspection"]),
+    st.sampled_from(["replace engine", "replace engine", "repair engine", "engine failed test, replaced"]),
+    st.sampled_from(["", "wear", "leak"]),
+)
+READING = st.tuples(st.sampled_from("AB"), st.integers(0, 400), st.sampled_from([0, 0, 0, 0, -300, 5000]))
+
+
+@settings(derandomize=True, deadline=None, max_examples=20)
+@given(
+    st.lists(WORK, min_size=20, max_size=70, unique=True),
+    st.lists(READING, max_size=12),
+    st.sampled_from([None, 0]),
+)
+def test_any_history_gives_plain_json_and_cases_on_every_clock(rows, read, merge_days):
+    orders = [order(when, kind, text, asset, mode=mode, cost=9) for asset, when, kind, text, mode in rows]
+    history = derive(*orders, merge_days=merge_days, assets={"A": records.AssetFacts(in_service=START)})
+    readings = [
+        records.MeterReading(a, "hours", day(when), max(8 * when + slip, 0)) for a, when, slip in read
+    ]
+    for group in records.on_meters(history.groups, records.meters_of(readings)):
+        result = records.assess_group(group, cost_failure=5, cost_preventive=1, charts=True)
+        assert json.loads(json.dumps(result, allow_nan=False))["clock"] == group.clock
+        effects = [case.effect for case in rank_cases(group, history.events, (5, 1))]
+        assert effects == sorted(effects, reverse=True)

@@ -58,7 +58,7 @@ def amend_orders(
     lock_plant(plant)
     step = {"reason": reason, "batch": uuid4(), "created_by": user, "created_at": timezone.now()}
     for order, values in changes.items():
-        whose = {"plant": plant, "order_key": order.key, "excluded": False}
+        whose: dict[str, Any] = {"plant": plant, "order_key": order.key, "excluded": False}
         old = Correction.objects.filter(**whose).first()
         given = {**values, **step, "earlier": _stored(old) if old else None}
         new = Correction.objects.update_or_create(**whose, defaults=given)[0]

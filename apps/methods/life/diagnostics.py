@@ -160,7 +160,7 @@ def influence(sample: Sample, life: Weibull) -> Floats:
         cross = -life.shape * (hazard * z).sum()
         total += [[(hazard * z * z).sum(), cross], [cross, life.shape**2 * hazard.sum()]]
     total[0, 0] += sample.failures
-    return np.linalg.pinv(total) if np.isfinite(total).all() else np.zeros((2, 2))
+    return np.linalg.pinv(total).astype(float) if np.isfinite(total).all() else np.zeros((2, 2))
 
 
 def life_score(life: Weibull, age: float, failed: bool, entry: float) -> Floats:

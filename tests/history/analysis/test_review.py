@@ -29,7 +29,8 @@ from tests.support import public_data
 
 # C-2 follows C-1 by nine days, which hides the wear-out. D-1 and D-2 are two days apart, and so one event.
 DOUBTFUL = FLEET + replacements("C", [100, 9]) + replacements("D", [105, 2, 300], "replace radiator")
-DOUBTFUL += "E-0,E,2020-01-01,failure,replace battery,100\nE-1,E,2020-04-15,failure,replace battery after accident,100\n"
+DOUBTFUL += "E-0,E,2020-01-01,failure,replace battery,100\n"
+DOUBTFUL += "E-1,E,2020-04-15,failure,replace battery after accident,100\n"
 
 
 @pytest.fixture
