@@ -56,6 +56,7 @@ def assess_group(
     if repeated and repeated["overhaul"]["verdict"] == "replace" and not (fitted or group.spells_are_all):
         # A repair that is cheaper than a replacement does not settle the matter if repairs multiply.
         checks.append(Check("worsening", repeated["overhaul"]["reason"], "run-to-failure"))
+        result["advice"]["reason"] = repeated["overhaul"]["reason"]
     result["checks"] = [asdict(check) | {"withholds": check.withholds or None} for check in checks]
     withhold(result, result["checks"])
     said = [message for message in said if message != result["advice"]["reason"]]

@@ -66,7 +66,7 @@ def test_the_case_that_changes_the_verdict_comes_first_and_merging_it_does_as_fo
     first, *others = open_cases(plant)
     assert (first["doubt"], first["outcome"], assessed(plant).verdict) == ("short", "replace", "cannot-tell")
     assert {case["doubt"] for case in others} == {"not-worn", "rework"}
-    assert "1 would change a verdict" in words(browser.get(page("queue", plant)))
+    assert "3 would each change a verdict" in words(browser.get(page("queue", plant)))
 
     decide(browser, plant, "merge", "C-2")
     assert event_of(plant, "C-2") == event_of(plant, "C-1")
