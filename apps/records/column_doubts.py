@@ -7,6 +7,8 @@ from apps.records.columns import Columns, is_number
 from apps.records.errors import quoted
 from apps.records.layout import Layout
 from apps.records.life_columns import is_surely_age
+from apps.records.meanings import yes_or_no
+from apps.records.order_columns import MORE_COSTS
 from apps.records.order_types import failure_columns
 from apps.tables import Table
 from apps.tables.errors import listed
@@ -18,6 +20,15 @@ _SHARES_OF_COST = {"labour", "labor", "parts", "part", "material", "materials", 
 def doubtful_columns(table: Table, layout: Layout, default_type: str | None) -> Iterator[str]:
     headers, columns = table.headers, Columns(table, layout.columns)
     unread = columns.free()
+    yield from layout.unsure.values()
+    if added := [headers[layout.columns[role]] for role in MORE_COSTS if role in layout.columns]:
+        yield f"The cost is the sum of {listed([headers[layout.columns['cost']], *added])}."
+    history = columns.named(("historyflag", "history"))
+    if history and columns.share(history[0], lambda value: yes_or_no(value) is False) == 1:
+        yield (
+            f"No order is marked under {quoted(headers[history[0]])}, so closed orders seem to be missing. "
+            "Export again with the history included."
+        )
     if "asset" not in layout.columns:
         names = listed([headers[index] for index in unread])
         hint = f" If one of these names the asset, give it that role: {names}." if unread else ""
@@ -40,5 +51,5 @@ def doubtful_columns(table: Table, layout: Layout, default_type: str | None) -> 
         )
     cost = layout.columns.get("cost")
     others = [headers[index] for index in figures if "cost" in columns.keys[index]]
-    if cost is not None and others and _SHARES_OF_COST.intersection(columns.words[cost]):
+    if cost is not None and others and not added and _SHARES_OF_COST.intersection(columns.words[cost]):
         yield f"The costs are only those under {quoted(headers[cost])}. Not added: {listed(others)}."

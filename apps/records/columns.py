@@ -24,6 +24,8 @@ class Columns:
         self._rows = [row.cells for row in table.rows[:: len(table.rows) // _SAMPLE + 1] if not row.fault]
         self.fixed = fixed
         self.found = {role: index for role, index in fixed.items() if index is not None}
+        self.barred: set[int] = set()  # Known to play no role, whatever their headers suggest.
+        self.unsure: dict[str, str] = {}  # By role, the question that its guess raises.
 
     def values(self, index: int) -> list[str]:
         return [cells[index] for cells in self._rows if cells[index].lower() not in NO_VALUE]
@@ -33,7 +35,8 @@ class Columns:
         return sum(bool(test(value)) for value in values) / len(values) if values else 0.0
 
     def free(self) -> list[int]:
-        return [index for index in range(len(self.keys)) if index not in self.found.values()]
+        taken = {*self.found.values(), *self.barred}
+        return [index for index in range(len(self.keys)) if index not in taken]
 
     def take(self, role: str, candidates: Sequence[int]) -> None:
         if candidates and role not in self.found and role not in self.fixed:

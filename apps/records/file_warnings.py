@@ -10,6 +10,7 @@ from apps.records.meanings import is_undone, status_meaning
 from apps.records.observation import AssetFacts
 from apps.records.order import Order
 from apps.records.readings import Reading
+from apps.tables.errors import first_of
 
 _MOST_STATUSES = 5
 
@@ -73,6 +74,5 @@ def _statuses(orders: Sequence[Order], readings: Sequence[Reading]) -> Iterator[
 
 
 def _with_status(statuses: Counter[str]) -> str:
-    shown = [f"{quoted(status)} ({count:,})" for status, count in statuses.most_common(_MOST_STATUSES)]
-    more = f" and {len(statuses) - len(shown):,} more" if len(statuses) > len(shown) else ""
-    return f"{counted(statuses.total(), 'order')} with the status {', '.join(shown)}{more}"
+    shown = [f"{quoted(status)} ({count:,})" for status, count in statuses.most_common()]
+    return f"{counted(statuses.total(), 'order')} with the status {first_of(shown, _MOST_STATUSES)}"

@@ -1,15 +1,16 @@
 """Tells what a table holds and which column plays which role."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from apps.records import header_names as names
 from apps.records.columns import Columns
 from apps.records.errors import RecordError, quoted
 from apps.records.header_names import header_key
 from apps.records.life_columns import guess_lives, is_surely_age
-from apps.records.order_columns import guess_orders
-from apps.tables import Table, find_column, read_table
+from apps.records.order_columns import MORE_COSTS, guess_orders
+from apps.records.systems import is_system_header, system_of
+from apps.tables import Table, TableError, find_column, read_table
 from apps.tables.errors import listed
 
 ROLES = {
@@ -25,6 +26,14 @@ ROLES = {
         "mode",
         "status",
         "cost",
+        *MORE_COSTS,
+        "time",
+        "location",
+        "site",
+        "notification",
+        "breakdown",
+        "parent",
+        "task",
     ),
     "lives": ("age", "failed", "censored", "entry", "count", "group", "asset", "mode"),
 }
@@ -37,6 +46,7 @@ class Layout:
 
     kind: str  # "orders" or "lives"; a guess can also be "recurrent", which `check_layout` refuses.
     columns: dict[str, int]
+    unsure: dict[str, str] = field(default_factory=dict, compare=False)  # By role, the question to ask.
 
 
 def open_table(data: bytes, *, name: str, sheet: str | None = None, encoding: str | None = None) -> Table:
@@ -46,7 +56,7 @@ def open_table(data: bytes, *, name: str, sheet: str | None = None, encoding: st
 
 def _is_known(header: str) -> bool:
     key = header_key(header)
-    return key in names.KNOWN or (key.endswith("date") and len(header) < 30)
+    return key in names.KNOWN or is_system_header(key) or (key.endswith("date") and len(header) < 30)
 
 
 def guess_layout(
@@ -54,17 +64,20 @@ def guess_layout(
 ) -> Layout:
     """The best guess, even if a needed column is missing: `check_layout` says so.
 
-    `overrides` gives a role its column by index or header, or none with None. Only they can raise:
-    RecordError for an unknown role, TableError for an unknown header.
+    `overrides` gives a role its column by index or header, or none with None; the cost may be a sum of
+    headers, "A + B". Only they can raise: RecordError for an unknown role, TableError for an unknown header.
     """
     fixed = {
         role: find_column(table.headers, column) if isinstance(column, str) else column
-        for role, column in (overrides or {}).items()
+        for role, column in _with_costs_apart(table, overrides or {}).items()
     }
     if kind is not None and kind not in ROLES:
         raise RecordError(f"The kind of table must be orders or lives, not {quoted(kind)}.", field="kind")
     chosen = {role for role, column in fixed.items() if column is not None}
-    guesses = {"orders": guess_orders(table, fixed), "lives": guess_lives(table, fixed)}
+    as_orders = guess_orders(table, fixed)
+    guesses = {"orders": as_orders.found, "lives": guess_lives(table, fixed)}
+    if kind is None and chosen <= set(ROLES["orders"]) and system_of(table.headers):
+        kind = "orders"
     if kind is None:
         fitting = [name for name, roles in ROLES.items() if chosen <= set(roles)]
         kind = fitting[0] if len(fitting) == 1 else _guess_kind(table, guesses["orders"], guesses["lives"])
@@ -79,7 +92,21 @@ def guess_layout(
         raise RecordError(
             f"{quoted(role)} is not a role in a table of {kind}. Its roles are {allowed}.", field=role
         )
-    return Layout(kind, {role: guesses[kind][role] for role in ROLES[kind] if role in guesses[kind]})
+    columns = {role: guesses[kind][role] for role in ROLES[kind] if role in guesses[kind]}
+    return Layout(kind, columns, as_orders.unsure if kind == "orders" else {})
+
+
+def _with_costs_apart(table: Table, overrides: Mapping[str, int | str | None]) -> dict[str, int | str | None]:
+    cost = overrides.get("cost")
+    if not isinstance(cost, str) or "+" not in cost:
+        return dict(overrides)
+    try:
+        return {**overrides, "cost": find_column(table.headers, cost)}
+    except TableError:
+        terms, roles = cost.split("+"), ("cost", *MORE_COSTS)
+    if len(terms) > len(roles):
+        raise RecordError(f"The cost can be the sum of at most {len(roles)} columns.", field="cost")
+    return {**overrides, **dict(zip(roles, terms, strict=False))}
 
 
 def check_layout(table: Table, layout: Layout) -> None:
@@ -105,6 +132,8 @@ def check_layout(table: Table, layout: Layout) -> None:
             f"meter's reading; the columns are {listed(table.headers)}.",
             field=role,
         )
+    if "cost" not in layout.columns and not layout.columns.keys().isdisjoint(MORE_COSTS):
+        raise RecordError("A further cost needs a first column of costs to be added to.", field="cost")
     if {"failed", "censored"} <= layout.columns.keys():
         raise RecordError("Give a column for failed or for censored, not for both.", field="censored")
 

@@ -20,16 +20,16 @@ _PADDING = {"maintenance", "work", "order", "job", "replacement", "renewal"}
 _STATUS_WORDS = {
     # With SAP's and Maximo's codes.
     "cancelled": "can canc cancel cancelled canceled cancellation deleted void voided rejected "
-    "declined denied withdrawn duplicate duplicated dup dupe superseded obsolete mistake dlfl dlt ncmp",
+    "declined denied withdrawn duplicate duplicated dup dupe superseded obsolete mistake dlfl dlt ncmp lövm",
     "dropped": "skip skipped missed abandoned aborted expired bypassed waived nff",
     "put-off": "deferred postponed rescheduled incomplete uncompleted unfinished undone",
     "done": "done complete completed comp compl cmpl closed close finished resolved fixed performed executed "
-    "history archived invoiced teco clsd cnf histedit",
+    "history archived invoiced teco clsd cnf histedit noco tabg abgs",
     "waiting": "open opened new draft created raised entered requested request submitted pending waiting "
     "wait awaiting backlog planned planning scheduled unscheduled approved unapproved assigned unassigned "
     "issued released ready queued hold held onhold paused suspended parked overdue due late outstanding "
     "todo active progress inprogress started ongoing wip crtd rel pcnf wappr appr wsch "
-    "wmatl wpcond inprg",
+    "wmatl wpcond inprg osno nopr nopo erof frei",
 }
 _STATE_OF = {word: state for state, words in _STATUS_WORDS.items() for word in words.split()}
 _NOT_DONE = re.compile(

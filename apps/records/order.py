@@ -19,16 +19,22 @@ MAX_LENGTHS = {
     "mode": 200,
     "type_word": 200,
     "status": 200,
+    "link": 200,
+    "parent": 200,
     "text": 10_000,
 }
+NOTIFICATION, TASK = "notification", "task"
 MAX_KEY = 255
 MAX_COST = Decimal(10) ** 13
 FIRST_YEAR, LAST_YEAR = 1950, 2099
+_LONGEST_NUMBER = MAX_LENGTHS["number"]
+_IDENTIFYING = ("asset", "component", "position", "type_word", "mode", "text")
 _NO_NUMBER = {"", "tba", "tbc", "tbd", "new", "pending", "unknown"}
-_LABELS = {"number": "order number", "asset_class": "class", "type_word": "type"}
+_LABELS = {"number": "order number", "asset_class": "class", "type_word": "type", "link": "linked number"}
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+# Never changed, but not frozen: that would make each of millions four times as slow to build.
+@dataclass(slots=True, kw_only=True, unsafe_hash=True)
 class Order:
     """One row of history. Texts are "" when absent, and no longer than MAX_LENGTHS."""
 
@@ -45,8 +51,19 @@ class Order:
     text: str = ""
     status: str = ""
     cost: Decimal | None = None
-    repeat: bool = False  # An exact repeat of an earlier row: it reconciles, but makes no event.
+    # Another row tells the same, so it reconciles but makes no event: an exact repeat of an earlier row,
+    # a task, or a notification that has joined its order.
+    repeat: bool = False
+    document: str = ""  # NOTIFICATION or TASK; "" for a work order.
+    link: str = ""  # The number of an order's notification, or of a notification's order.
+    parent: str = ""  # The number of the order above it.
+    breakdown: bool = False  # Flagged as a failure, whatever its type.
     cells: Sequence[str] = ()
+
+    @property
+    def is_copy(self) -> bool:
+        """Whether, as read from its file, it is an exact repeat of an earlier row."""
+        return self.repeat and self.document != TASK
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,8 +115,13 @@ def make_order(
         raise RecordError(f"cost {quoted(cost)} is not a number", field="cost") from None
     moment = plant_time(date, zone)
     check_order(words, moment, amount)
-    key = numbered(identity(words, moment, amount), occurrence)
-    return Order(key=key, date=moment, cost=amount, line=line, repeat=repeat, cells=(), **words)
+    named = [words[field] for field in _IDENTIFYING]
+    key = numbered(
+        key_of_number(words["number"]) or key_of_values(values_of(named, moment, amount)), occurrence
+    )
+    return Order(
+        key=key, date=moment, cost=amount, line=line, repeat=repeat, breakdown=False, cells=(), **words
+    )
 
 
 def plant_time(moment: datetime | Date, zone: tzinfo | None = None) -> datetime:
@@ -130,22 +152,32 @@ def check_order(words: dict[str, str], moment: datetime, cost: Decimal | None) -
         raise RecordError(f"cost {quoted(cost)} must be a number below {MAX_COST:,} in size", field="cost")
 
 
-def identity(words: dict[str, str], moment: datetime, cost: Decimal | None) -> str:
-    """What makes two rows the same order: the number, else the values.
+def plain_number(number: str) -> str:
+    """The form in which two spellings of a number are equal; "" for a word that stands for none."""
+    if not (number.isascii() and number.isdecimal()):
+        number = fold(number)
+    number = number.lstrip("0") if number.isdecimal() else number  # Spreadsheets drop leading zeros.
+    return "" if number in _NO_NUMBER else number
+
+
+def key_of_number(number: str, document: str = "") -> str:
+    """The key of a numbered row; "" if it has no number. Notifications are numbered apart from orders."""
+    short, long = ("q", "m") if document == NOTIFICATION else ("n", "l")
+    number = plain_number(number)
+    # Folding can lengthen a number past the limit of a key.
+    return number and (f"{short}:{number}" if len(number) <= _LONGEST_NUMBER else f"{long}:{digest(number)}")
+
+
+def key_of_values(values: str) -> str:
+    return f"h:{digest(values)}"
+
+
+def values_of(named: Sequence[str], moment: datetime, cost: Decimal | None) -> str:
+    """What makes two rows with no number the same order. `named` holds the fields of _IDENTIFYING.
 
     Status and class stay out, as they change between exports of one order. So do unmapped columns:
     a row counter or an export date would make every order new.
     """
-    number = fold(words["number"])
-    number = number.lstrip("0") if number.isdecimal() else number  # Spreadsheets drop leading zeros.
-    if number not in _NO_NUMBER:
-        # Folding can lengthen a number past the limit of a key.
-        return f"n:{number}" if len(number) <= MAX_LENGTHS["number"] else f"l:{digest(number)}"
-    return f"h:{digest(values_of(words, moment, cost))}"
-
-
-def values_of(words: dict[str, str], moment: datetime, cost: Decimal | None) -> str:
-    named = (words[field] for field in ("asset", "component", "position", "type_word", "mode", "text"))
     amount = "" if cost is None else f"{round(cost, 6) + 0:.6f}"
     return f"{fold(chr(0).join(named))}\0{moment.isoformat(timespec='seconds')}\0{amount}"
 

@@ -1,8 +1,7 @@
 """Reads a table's rows as orders."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
@@ -12,32 +11,54 @@ from apps.records.column_doubts import doubtful_columns
 from apps.records.errors import RecordError, quoted
 from apps.records.layout import Layout, check_layout
 from apps.records.order import (
+    FIRST_YEAR,
+    LAST_YEAR,
     MAX_COST,
+    MAX_LENGTHS,
+    TASK,
     Order,
     SetAside,
     check_order,
-    identity,
+    key_of_number,
+    key_of_values,
     numbered,
-    plant_time,
+    plain_number,
     values_of,
 )
-from apps.records.order_columns import date_columns
+from apps.records.order_cells import ONE_ASSET, OrderCells
 from apps.records.order_types import type_reader
 from apps.records.shifts import shifted_rows
-from apps.records.words import tidy
-from apps.tables import CellError, Row, Table, date_reader, number_reader
-from apps.tables.cells import NO_VALUE
+from apps.tables import Row, Table
+from apps.tables.bulk import without_collection
 
-ONE_ASSET = "Unnamed asset"
-_FIELDS = {
-    "order": "number",
-    "asset": "asset",
-    "class": "asset_class",
-    "component": "component",
-    "position": "position",
-    "mode": "mode",
-    "status": "status",
-}
+__all__ = ["ONE_ASSET", "OrderFile", "read_orders"]
+
+# Rows that share a key are counted off in the order of these values, then of their other cells. Stored
+# keys rest on that order, so neither list may change.
+_SORTED_FIELDS = (
+    "number",
+    "asset",
+    "asset_class",
+    "component",
+    "position",
+    "mode",
+    "status",
+    "text",
+    "type_word",
+)
+_SORTED_ROLES = (
+    "date",
+    "order",
+    "asset",
+    "class",
+    "component",
+    "position",
+    "mode",
+    "status",
+    "text",
+    "type",
+    "cost",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +73,7 @@ class OrderFile:
     warnings: tuple[str, ...]
 
 
+@without_collection()
 def read_orders(
     table: Table,
     layout: Layout,
@@ -75,152 +97,128 @@ def read_orders(
             Row(r.line, r.cells, r.fault or shifts[r.line]) if r.line in shifts else r for r in table.rows
         ]
         table = replace(table, rows=rows)
-    reader = _RowReader(table, layout, date_order, decimal_mark, default_type, zone)
+    source = OrderCells(table, layout)
+    costs, dates = source.costs(decimal_mark), source.dates(date_order, zone)
+    documents, numbers, links = source.documents()
+    words = {
+        "number": numbers,
+        "asset": source.assets(),
+        "asset_class": source.names("class"),
+        **{role: source.names(role) for role in ("component", "position", "mode", "status")},
+        "text": source.raw("text"),
+        "type_word": list(map(type_reader(table, layout, default_type), source.cells)),
+        "link": links,
+        "parent": source.names("parent"),
+    }
+    faults = _broken_limits(words, dates, costs) | source.faults
+    values = zip(
+        source.rows, dates, costs, documents, source.flags("breakdown"), *words.values(), strict=True
+    )
+    orders = [
+        Order(
+            key=(number and key_of_number(number, document))
+            or key_of_values(values_of((asset, component, position, word, mode, text), date, cost)),
+            asset=asset, date=date, number=number, line=row.line, asset_class=asset_class, type_word=word,
+            component=component, position=position, mode=mode, text=text, status=status, cost=cost,
+            repeat=False, document=document, link=link, parent=parent, breakdown=breakdown, cells=row.cells,
+        )
+        for place, (
+            row, date, cost, document, breakdown,
+            number, asset, asset_class, component, position, mode, status, text, word, link, parent,
+        ) in enumerate(values)
+        if date and place not in faults
+    ]  # fmt: skip
+    sorted_columns = {layout.columns.get(role) for role in _SORTED_ROLES}
+    _count_off(orders, [index for index in range(len(table.headers)) if index not in sorted_columns])
+    warnings = [*table.notes, *source.warnings, *doubtful_columns(table, layout, default_type)]
+    warnings += _repeats(orders)
+    if "task" in layout.columns:
+        warnings += _fold_tasks(orders)
 
-    read: list[tuple[Row, dict[str, str], datetime, Decimal | None]] = []
-    set_aside, cost_set_aside = [], Decimal(0)
-    for row in table.rows:
-        if row.fault:
-            set_aside.append(SetAside(row.line, row.fault, row.cells))
-            continue
-        cost = None
-        try:
-            cost = reader.cost(row.cells)
-            words, moment = reader.words(row.cells), reader.date(row.cells)
-            check_order(words, moment, cost)
-        except RecordError as error:
-            set_aside.append(SetAside(row.line, error.message, row.cells))
-            cost_set_aside += cost if cost and cost.copy_abs() < MAX_COST else 0
-        else:
-            read.append((row, words, moment, cost))
-
-    orders = _keyed(read, unmapped=[i for i in range(len(table.headers)) if i not in layout.columns.values()])
+    set_aside = [SetAside(row.line, row.fault, row.cells) for row in table.rows if row.fault]
+    set_aside += (SetAside(source.rows[at].line, fault, source.cells[at]) for at, fault in faults.items())
+    lost = (cost for at in faults if (cost := costs[at]) and cost.copy_abs() < MAX_COST)
     return OrderFile(
         orders=tuple(orders),
-        set_aside=tuple(set_aside),
+        set_aside=tuple(sorted(set_aside, key=lambda row: row.line)),
         rows=len(table.rows),
         cost_total=sum((order.cost for order in orders if order.cost), Decimal(0)),
-        cost_set_aside=cost_set_aside,
-        warnings=(
-            *table.notes,
-            *reader.warnings(),
-            *doubtful_columns(table, layout, default_type),
-            *_warnings(orders),
-        ),
+        cost_set_aside=sum(lost, Decimal(0)),
+        warnings=tuple(warnings),
     )
 
 
-class _RowReader:
-    def __init__(
-        self,
-        table: Table,
-        layout: Layout,
-        date_order: str | None,
-        decimal_mark: str | None,
-        default_type: str | None,
-        zone: tzinfo | None,
-    ) -> None:
-        self._table, self._columns, self._zone, self._date_order = table, layout.columns, zone, date_order
-        self._named = [
-            (field, layout.columns[role]) for role, field in _FIELDS.items() if role in layout.columns
-        ]
-        self._blank = {**dict.fromkeys(_FIELDS.values(), ""), "asset": ONE_ASSET, "text": ""}
-        self._type_word = type_reader(table, layout, default_type)
-        self._date = date_reader(table, layout.columns["date"], order=date_order)
-        self._spare_dates: list[tuple[int, Callable[[str], datetime | None]]] | None = None
-        self._borrowed: Counter[int] = Counter()
-        if "cost" in layout.columns:
-            self._cost = number_reader(table, layout.columns["cost"], decimal_mark=decimal_mark)
-
-    def words(self, cells: Sequence[str]) -> dict[str, str]:
-        words = self._blank.copy()
-        for field, index in self._named:
-            cell = cells[index]
-            words[field] = "" if cell.lower() in NO_VALUE else tidy(cell) if not cell.isalnum() else cell
-        words["type_word"] = self._type_word(cells)
-        if "text" in self._columns:
-            words["text"] = cells[self._columns["text"]]
-        return words
-
-    def cost(self, cells: Sequence[str]) -> Decimal | None:
-        if "cost" not in self._columns:
-            return None
+def _broken_limits(
+    words: dict[str, list[str]], dates: Sequence[datetime | None], costs: Sequence[Decimal | None]
+) -> dict[int, str]:
+    """The faults that `check_order` finds, by place. Only the rows that may have one are put to it."""
+    suspects = {at for at, asset in enumerate(words["asset"]) if not asset}
+    suspects.update(at for at, date in enumerate(dates) if date and not FIRST_YEAR <= date.year <= LAST_YEAR)
+    suspects.update(at for at, cost in enumerate(costs) if cost and not -MAX_COST < cost < MAX_COST)
+    for field, column in words.items():
+        if max(map(len, column), default=0) > MAX_LENGTHS[field]:
+            suspects.update(at for at, value in enumerate(column) if len(value) > MAX_LENGTHS[field])
+    faults = {}
+    for place in suspects:
         try:
-            return self._cost(cells[self._columns["cost"]])
-        except CellError as error:
-            raise self._bad(self._columns["cost"], error) from None
-
-    def date(self, cells: Sequence[str]) -> datetime:
-        index = self._columns["date"]
-        try:
-            moment = self._date(cells[index])
-        except CellError as error:
-            raise self._bad(index, error) from None
-        if moment is None:
-            moment = self._spare_date(cells)
-        if moment is None:
-            raise self._bad(
-                index, f"{quoted(cells[index])} is no date" if cells[index] else "the date is blank"
-            )
-        return plant_time(moment, self._zone)
-
-    def _spare_date(self, cells: Sequence[str]) -> datetime | None:
-        """A failure date is blank on planned work, which the next best date column then dates."""
-        if self._spare_dates is None:
-            self._spare_dates = []
-            for index in date_columns(self._table):
-                if index not in self._columns.values():
-                    self._spare_dates.append((index, date_reader(self._table, index, order=self._date_order)))
-        for index, read in self._spare_dates:
-            with suppress(CellError):
-                if moment := read(cells[index]):
-                    self._borrowed[index] += 1
-                    return moment
-        return None
-
-    def _bad(self, index: int, reason: object) -> RecordError:
-        return RecordError(f"column {quoted(self._table.headers[index])}: {reason}")
-
-    def warnings(self) -> list[str]:
-        headers = self._table.headers
-        return [
-            f"{quoted(headers[self._columns['date']])} has no date in {counted(count, 'row')}; "
-            f"{quoted(headers[index])} is used there."
-            for index, count in self._borrowed.items()
-        ]
+            if date := dates[place]:
+                check_order({field: column[place] for field, column in words.items()}, date, costs[place])
+        except RecordError as error:
+            faults[place] = error.message
+    return faults
 
 
-def _keyed(
-    read: list[tuple[Row, dict[str, str], datetime, Decimal | None]], unmapped: list[int]
-) -> list[Order]:
-    """Give each row its key, and flag those that equal an earlier row in every cell."""
-    identities = [identity(words, moment, cost) for _, words, moment, cost in read]
-    counts = Counter(identities)
+def _count_off(orders: list[Order], other_columns: list[int]) -> None:
+    """Number the rows that share a key, and flag those that equal an earlier row in every cell."""
+    counts = Counter([order.key for order in orders])
+    if len(counts) == len(orders):
+        return
     shared: dict[str, list[tuple[int, tuple[str, ...], int]]] = {}
     seen: Counter[tuple[str, ...]] = Counter()
-    for place, name in enumerate(identities):
-        if counts[name] > 1:
-            row, words, moment, cost = read[place]
-            rest = (row.cells[index] for index in unmapped)
-            whole = (name, values_of(words, moment, cost), *words.values(), *rest)
-            shared.setdefault(name, []).append((seen[whole], whole, place))
+    for place, order in enumerate(orders):
+        if counts[order.key] > 1:
+            named = (order.asset, order.component, order.position, order.type_word, order.mode, order.text)
+            whole = (
+                order.key,
+                values_of(named, order.date, order.cost),
+                *(getattr(order, field) for field in _SORTED_FIELDS),
+                *(order.cells[index] for index in other_columns),
+            )
+            shared.setdefault(order.key, []).append((seen[whole], whole, place))
             seen[whole] += 1
-    repeats = set()
     for name, members in shared.items():
         # By value, not by line, so that a row keeps its key and its corrections in a file sorted otherwise.
-        for occurrence, (earlier, _, place) in enumerate(sorted(members), 1):
-            identities[place] = numbered(name, occurrence)
-            if earlier:
-                repeats.add(place)
-    return [
-        Order(
-            key=key, line=row.line, date=moment, cost=cost, repeat=place in repeats, cells=row.cells, **words
+        for occurrence, (earlier, _, place) in enumerate(sorted(members)[1:], 2):
+            orders[place] = replace(orders[place], key=numbered(name, occurrence), repeat=bool(earlier))
+
+
+def _fold_tasks(orders: list[Order]) -> Iterator[str]:
+    """A task is a step of its order and no failure of its own, but its cost is not in the order's."""
+    tasks = [place for place, order in enumerate(orders) if order.document == TASK and not order.repeat]
+    parents: dict[str, list[int]] = {}
+    for place, order in enumerate(orders):
+        if not order.document and not order.repeat and (number := plain_number(order.number)):
+            parents.setdefault(number, []).append(place)
+    orphans = []
+    for place in tasks:
+        task = orders[place] = replace(orders[place], repeat=True)
+        found = parents.get(plain_number(task.parent), [])
+        if not found:
+            orphans.append(task)
+        elif task.cost:
+            at = min(found, key=lambda at: (orders[at].asset != task.asset, orders[at].key))
+            orders[at] = replace(orders[at], cost=(orders[at].cost or 0) + task.cost)
+            orders[place] = replace(task, cost=None)
+    if tasks:
+        yield f"No event comes from {counted(len(tasks), 'task row')}. A task's cost is added to its order's."
+    if orphans:
+        yield (
+            f"The file lacks the order of {counted(len(orphans), 'task')}, first on line {orphans[0].line}. "
+            "Their cost is in the totals only."
         )
-        for place, (key, (row, words, moment, cost)) in enumerate(zip(identities, read, strict=True))
-    ]
 
 
-def _warnings(orders: list[Order]) -> list[str]:
+def _repeats(orders: list[Order]) -> list[str]:
     warnings = []
     if repeats := [order for order in orders if order.repeat]:
         cost = sum((order.cost for order in repeats if order.cost), Decimal(0))

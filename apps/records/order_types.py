@@ -36,7 +36,8 @@ def type_reader(
     if (index := layout.columns.get("type")) is not None:
         words = set(normal_header(table.headers[index]).split())
         if bool(words & _PREVENTIVE_WORDS) == bool(words & _FAILURE_WORDS) or words & {"not", "non", "type"}:
-            return lambda cells: tidy(cells[index])
+            spelt = cache(tidy)
+            return lambda cells: spelt(cells[index])
         yes, no = ("preventive", "failure") if words & _PREVENTIVE_WORDS else ("failure", "preventive")
         if "emergency" in words:
             no = "not emergency"  # Most failures are no emergency, so the user is asked.
@@ -56,6 +57,8 @@ def type_reader(
     def tells(cells: Sequence[str]) -> bool:
         return any(is_filled(index, cells[index]) for index in telling)
 
+    if not telling:
+        return lambda cells: default_type or ""
     # The default is for the rows that tell of no failure; where there are none, it is meant for all.
     if default_type and all(tells(row.cells) for row in table.rows if not row.fault):
         return lambda cells: default_type
@@ -90,8 +93,9 @@ def order_type_words(orders: Iterable[Order], types: Mapping[str, str] | None = 
 def _tally(rows: Iterable[tuple[str, int, str]], types: Mapping[str, str] | None) -> list[TypeWord]:
     counts: dict[str, int] = {}
     firsts: dict[str, tuple[str, int, str]] = {}
+    folded = cache(fold)
     for row in rows:
-        key = fold(row[0])
+        key = folded(row[0])
         counts[key] = counts.get(key, 0) + 1
         if key not in firsts or (row[2] and not firsts[key][2]):
             firsts[key] = row

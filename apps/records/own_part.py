@@ -23,6 +23,8 @@ _WEARING = {
 _CIRCUMSTANCE = {"during", "on", "at", "in", "after", "before", "since", "following", "from", "by", "due"}
 _LOOKING = ("insp", "check", "test", "investigat", "diagnos", "ok")
 _DESTROYED = {"seized", "collapsed", "snapped", "burst", "blown", "shattered", "sheared", "burnt", "ruptured"}
+_ROUNDS = {"routine", "periodic", "daily", "weekly", "monthly", "quarterly", "yearly", "annual", "hr", "hour"}
+_UPKEEP = {"pm", "ppm", "maintenance", "maint", "routine"}
 _LUBRICANTS = {"grease", "lube", "oil"}
 
 
@@ -51,6 +53,9 @@ def tells_of_less(parsed: Parsed, own: Words) -> bool:
         return True
     if any(_lubricates(phrase, own) for phrase in phrases):
         return True
+    words = set(parsed.spaced.split())
+    if words & _ROUNDS and words & _UPKEEP and not any(phrase.has("symptom") for phrase in phrases):
+        return True  # "Routine PM" is a round of servicing.
     work = [phrase for index, phrase in enumerate(phrases) if _is_work(phrases, index, own)]
     if all(phrase.word.startswith(_LOOKING) for phrase in work) and any(map(_is_destroyed, phrases)):
         return False  # Looking at a seized bearing does not mend it.

@@ -1,13 +1,14 @@
 """Cuts a row of terms into noun phrases, and finds those that were replaced."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 from apps.records.vocabulary import Term
 
 NOUNS = ("component", "part", "unknown")
 VERBS = ("replaced", "repaired")
 NEGATIONS = {"not", "no", "dont", "never", "cannot", "cant", "didnt", "unable", "without", "wont", "doesnt"}
+_OPENERS = {"break", "link", "and", *VERBS}
 _AUXILIARIES = {"to", "be", "been", "yet"}
 # "Inspect engine for changeout" and "leak after pump change" tell of a replacement on another order.
 _OTHER_TIME = {"for", "after", "before", "since", "prior", "during", "until", "from", "following"}
@@ -20,6 +21,10 @@ _ATTRIBUTES = {"bleed", "purge", "balance", "flush", "wash", "tension", "rotatio
 _ATTRIBUTES |= {"infrared", "ultrasonic", "sampling", "cleaning", "lubrication", "inspection"}
 _EARLIER = {"newly", "recently", "previously", "last"}
 _TROUBLE = {"fault", "problem", "issue", "error"}
+# The words that this grammar knows without a rule.
+OWN_WORDS = frozenset().union(
+    NEGATIONS, _AUXILIARIES, _NEW, _KINDS_OF_JOB, _EARLIER, _TROUBLE, ("need", "require")
+)
 _END = Term("break", (",",))
 
 
@@ -28,23 +33,17 @@ class Phrase:
     """A noun phrase and the term that introduced it."""
 
     opener: Term | None
-    terms: list[Term] = field(default_factory=list)
-    nouns: list[Term] = field(default_factory=list)
+    after: str  # The opener's kind,
+    word: str  # and its first word.
+    terms: list[Term]
+    nouns: list[Term]
     replaced: bool = False
-
-    @property
-    def after(self) -> str:
-        return self.opener.kind if self.opener else "break"
-
-    @property
-    def word(self) -> str:
-        return self.opener.words[0] if self.opener else ""
 
     def has(self, kind: str) -> bool:
         return any(term.kind == kind for term in self.terms)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Parsed:
     phrases: list[Phrase]
     terms: list[Term]
@@ -52,17 +51,22 @@ class Parsed:
 
 
 def parse(terms: list[Term], spaced: str) -> Parsed:
-    if any(term.kind == "replaced" for term in terms):
-        terms = [_as_used(terms, index) for index in range(len(terms))]
+    kinds = [term.kind for term in terms]
+    if "replaced" in kinds:
+        terms = [
+            _as_used(terms, index) if kinds[index] in VERBS else term for index, term in enumerate(terms)
+        ]
     phrases = _noun_phrases(terms)
-    # "Replace as required" may come to nothing, but "replaced as required" was required.
-    past = any(term.kind == "replaced" and term.words[0].endswith("ed") for term in terms)
-    put_off = any(term.kind == "not-done" and not (past and term.words[0] == "as") for term in terms)
+    if put_off := "not-done" in kinds:
+        # "Replace as required" may come to nothing, but "replaced as required" was required.
+        past = any(term.kind == "replaced" and term.words[0].endswith("ed") for term in terms)
+        put_off = any(term.kind == "not-done" and not (past and term.words[0] == "as") for term in terms)
+    says_new = " new " in spaced or " replacement " in spaced
     for index, phrase in enumerate(phrases):
         if phrase.after == "replaced":
             if not _is_called_off(phrases, index) and (not put_off or _was_done(phrases, index)):
                 _mark_list(phrases, _object(phrases, index))
-        elif not put_off and _is_new(phrases, index):
+        elif says_new and not put_off and _is_new(phrases, index):
             _mark_list(phrases, index)
     return Parsed(phrases, terms, spaced)
 
@@ -89,7 +93,7 @@ def _as_used(terms: Sequence[Term], index: int) -> Term:
 
 
 def _noun_phrases(terms: Sequence[Term]) -> list[Phrase]:
-    phrases = [Phrase(None)]
+    phrases = [Phrase(None, "break", "", [], [])]
     closed = False  # After "pump leaking", an unknown word describes the fault and names no part.
     for index, term in enumerate(terms):
         phrase, kind = phrases[-1], term.kind
@@ -101,8 +105,8 @@ def _noun_phrases(terms: Sequence[Term]) -> list[Phrase]:
             term, kind = replace(term, kind="break"), "break"
         if kind == "and" and not phrase.nouns and (phrase.terms or phrase.after not in VERBS):
             phrase.terms.append(term)  # "Left and right", "remove and replace".
-        elif kind in ("break", "link", "and", *VERBS):
-            phrases.append(Phrase(term))
+        elif kind in _OPENERS:
+            phrases.append(Phrase(term, kind, term.words[0], [], []))
             closed = False
         else:
             phrase.terms.append(term)
@@ -157,6 +161,12 @@ def _object(phrases: list[Phrase], verb: int) -> int:
         return verb
     if verb + 1 < len(phrases) and phrases[verb + 1].word == "of":
         return verb + 1
+    if any(term.words[0] in _NEW for term in phrases[verb].terms):
+        # In "cleaned housing and fitted new" the housing stays: the new thing is what the order is about.
+        kept = [i for i in range(verb) if phrases[i].after == "repaired" and phrases[i].nouns]
+        if kept and phrases[kept[-1]].nouns[-1].kind != "component":
+            subject = _subject(phrases, 0, kept[0])
+            return verb if subject is None else subject
     clause = _clause(phrases, verb).start
     # In "bearing greased and seal replaced" the second verb has a subject of its own.
     earlier = max((index for index in range(clause, verb) if phrases[index].after in VERBS), default=verb)

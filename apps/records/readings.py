@@ -1,7 +1,7 @@
 """Judges each order by itself: what it is about, and whether it can make an event."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from apps.records.lives import WHOLE_ASSET
@@ -12,7 +12,7 @@ from apps.records.text import Finding, TextReader
 from apps.records.words import fold, tidy
 
 REASONS = {
-    "repeat": "An exact repeat of an earlier row",
+    "repeat": "Counted with another row: it is an exact repeat, a task, or the notification of an order",
     "cancelled": "Cancelled",
     "excluded": "Excluded by hand",
     "future": "Dated in the future",
@@ -21,6 +21,8 @@ REASONS = {
     "unknown-type": "The meaning of its type is not known",
     "unmatched": "No rule matches its text",
 }
+
+_CORNERS = {"l/f", "r/f", "r/r"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,7 @@ class Reading:
     renewed: bool
     events: tuple[int, ...]  # Numbers.
     reason: str  # Why it made no event: a key of REASONS, else "".
+    mode: str = ""  # A key of MODES: from the order's mode column, else from its text.
 
 
 class Judge:
@@ -54,6 +57,9 @@ class Judge:
         self.reader = TextReader(rules)
         self._types = types
         self._meanings: dict[str, str | None] = {}
+        orders = list(orders)
+        # Beside L/F and R/R, L/R is the left rear and not both sides.
+        self._has_corners = not _CORNERS.isdisjoint(map(fold, {order.position for order in orders}))
         self.stands_for = self._stand_ins(orders)
 
     def _stand_ins(self, orders: Iterable[Order]) -> dict[str, str]:
@@ -73,9 +79,17 @@ class Judge:
     def kind(self, order: Order, correction: Correction | None) -> str | None:
         if correction and correction.kind:
             return check_meaning(correction.kind, field="kind")
+        if order.breakdown:
+            return "failure"
         if order.type_word not in self._meanings:
             self._meanings[order.type_word] = type_meaning(order.type_word, self._types)
         return self._meanings[order.type_word]
+
+    def mode(self, order: Order, findings: Sequence[Finding]) -> str:
+        """The order's failure mode, even if no rule finds its component."""
+        if findings:
+            return findings[0].mode
+        return self.reader.mode(order.mode) or self.reader.mode(order.text)
 
     def findings(
         self, order: Order, kind: str | None, correction: Correction | None, *, whole_asset: bool
@@ -96,11 +110,14 @@ class Judge:
         else:
             findings = self.reader.read(order.text)
 
+        if order.mode and (mode := self.reader.mode(order.mode)):
+            findings = tuple(replace(finding, mode=mode) for finding in findings)
         if order.status and is_undone(order.status, kind):
             findings = tuple(replace(finding, renewed=False) for finding in findings)
         corrected = correction.position if correction else None
         if corrected is not None or order.position:
-            positions = self.reader.positions(order.position if corrected is None else corrected)
+            cell = order.position if corrected is None else corrected
+            positions = self.reader.positions("lr" if self._has_corners and fold(cell) == "l/r" else cell)
             findings = tuple(replace(finding, positions=positions) for finding in findings)
         if correction and correction.renewed is not None:
             renewed = correction.renewed

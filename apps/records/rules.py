@@ -7,6 +7,7 @@ from importlib.resources import files
 
 from apps.records.errors import RecordError, RulesError, quoted
 from apps.records.header_names import RULE_HEADERS
+from apps.records.modes import MODES
 from apps.records.words import fold, phrase_words, tidy
 from apps.tables import Table, read_table
 
@@ -23,6 +24,7 @@ RULE_KINDS = {
     "part": "A small part on or near a component",
     "not-done": "The work was planned, priced or put off, not done",
     "symptom": "What was wrong",
+    "mode": "A failure mode",
     "filler": "A word that does not change the meaning",
 }
 PARTS = {
@@ -30,6 +32,7 @@ PARTS = {
     "one": "One per asset",
     "sided": "One on each side",
     "several": "Several like parts",
+    "system": "A system of many small parts",
 }
 
 
@@ -38,7 +41,7 @@ class Rule:
     """One row of rules. Phrases are plain words, never patterns. Raises RecordError at the faulty field."""
 
     kind: str  # A key of RULE_KINDS.
-    name: str  # The component or the side; only a label for the other kinds.
+    name: str  # The component, the side, the family of small parts or the mode's code; else a label.
     phrases: tuple[str, ...]
     exclude: tuple[str, ...] = ()  # The rule does not apply to a text that holds one of these.
     parts: str = "auto"  # A key of PARTS; matters only for a component.
@@ -50,6 +53,10 @@ class Rule:
             raise RecordError(f"parts {quoted(self.parts)} is not one of {', '.join(PARTS)}", field="parts")
         if self.kind in ("component", "side") and not self.name.strip():
             raise RecordError(f"a {self.kind} rule needs a name", field="name")
+        if self.kind == "mode" and self.name.upper() not in MODES:
+            raise RecordError(
+                f"the name of a mode must be one of {', '.join(MODES)}, not {quoted(self.name)}", field="name"
+            )
         if len(self.name) > MAX_NAME:
             raise RecordError(f"name {quoted(self.name)} is over {MAX_NAME} characters", field="name")
         if not self.phrases:

@@ -1,20 +1,28 @@
 """Reads component, side and action from an order's text.
 
 The thing replaced is the head noun of the verb's object: "replace engine dipstick" and "replace plugs on
-boom cylinder" renew neither engine nor cylinder, whether or not a rule knows the small part.
+boom cylinder" renew neither engine nor cylinder, whether or not a rule knows the small part. A known
+small part is counted under its system ("Grease system") or else its family ("Fasteners").
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TypeVar
 
+from apps.records.modes import MODES
 from apps.records.own_part import is_same_part, tells_of_less
-from apps.records.phrases import NOUNS, Parsed, Phrase, is_subject, parse, with_its_sides
+from apps.records.phrases import NOUNS, OWN_WORDS, Parsed, Phrase, is_subject, parse, with_its_sides
 from apps.records.positions import BOTH, axes_of, combine
 from apps.records.rules import RuleSet
-from apps.records.vocabulary import LOOSE_SIDES, Term, Words, vocabulary_of
-from apps.records.words import phrase_words, tidy
+from apps.records.vocabulary import LOOSE_SIDES, OTHER_PARTS, PLAIN_WORDS, Term, Words, vocabulary_of
+from apps.records.words import fold, phrase_words, tidy
 
+K = TypeVar("K")
+V = TypeVar("V")
+_CODES = {fold(label): code for code, label in MODES.items()}
+_PLACING = {"side", "number"}
 _TWO = {"2", "two", "x2"}
 # These links give a cause, a time or a means, where the others say whose part it is.
 _NO_PLACE = {
@@ -30,13 +38,16 @@ _NO_PLACE = {
     "using",
     "when",
 }
+_SHORT_POSITIONS = {"l": "left", "r": "right", "l/r": BOTH, "r/l": BOTH, "r/r": "right rear"}
+_MASKS = tuple(f"<{letter}>" for letter in "abcdefgh")
+_MOST_KEPT = 100_000  # Readings in one cache.
 _MAX_WORDS = 120
 _LIKE_PARTS, _GENERIC, _COMPONENT, _HOST = range(4)  # Sizes: a hose, a seal, a turbo, an engine.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Finding:
-    """What a text says of one component."""
+    """What a text says of one component. Many orders share one, so it is never changed once handed out."""
 
     component: str
     positions: tuple[str, ...]
@@ -48,6 +59,7 @@ class Finding:
     presumed: bool = False  # Renewed on the word of the component column, with none in the text.
     overruled: bool = False  # The column would have renewed it, but the text says otherwise.
     instead: str = ""  # The other thing that the text replaces.
+    mode: str = ""  # A key of MODES.
 
 
 class TextReader:
@@ -55,21 +67,45 @@ class TextReader:
 
     def __init__(self, rules: RuleSet) -> None:
         self.vocabulary = vocabulary_of(rules)
+        self._meaningful = self.vocabulary.known | OWN_WORDS | PLAIN_WORDS | _TWO
         self._findings: dict[str, tuple[Finding, ...]] = {}
         self._by_words: dict[str, tuple[Finding, ...]] = {}
         self._own: dict[tuple[str, str, bool], Finding] = {}
         self._own_by_words: dict[tuple[str, str, bool], Finding] = {}
         self._positions: dict[str, tuple[str, ...]] = {"": ()}
+        self._modes: dict[str, str] = {}
 
     def read(self, text: str) -> tuple[Finding, ...]:
         """Every component that the text renews; else the one that it is about; else nothing."""
         findings = self._findings.get(text)
         if findings is None:
-            words = self.vocabulary.spell(text)
+            words, strange = self.vocabulary.spell(text), []
+            if not self._meaningful.issuperset(words):
+                words, strange = self._masked(words)
             spelt = " ".join(words)
             if (findings := self._by_words.get(spelt)) is None:
-                findings = self._by_words[spelt] = self._read(self._parse_words(words))
-            self._findings[text] = findings
+                findings = _keep(self._by_words, spelt, self._read_words(words))
+            if strange and any(found.doubt or found.qualifier for found in findings):
+                findings = tuple(_unmasked(found, strange) for found in findings)
+            _keep(self._findings, text, findings)
+        return findings
+
+    def _masked(self, words: list[str]) -> tuple[list[str], list[str]]:
+        """Stand-ins for the words that mean nothing here, so that texts differing only in those read as one."""
+        strange: list[str] = []
+        for index, word in enumerate(words):
+            if word not in self._meaningful and word.isalpha() and len(word) > 1 and not word.endswith("ed"):
+                if word not in strange and len(strange) < len(_MASKS):
+                    strange.append(word)
+                words[index] = _MASKS[strange.index(word)] if word in strange else word
+        return words, strange
+
+    def _read_words(self, words: list[str]) -> tuple[Finding, ...]:
+        parsed = self._parse_words(words)
+        findings = self._read(parsed)
+        if findings and (mode := self.vocabulary.modes.find(words, parsed.spaced)):
+            for finding in findings:
+                finding.mode = mode
         return findings
 
     def read_about(self, component: str, text: str, *, presumed: bool) -> Finding:
@@ -79,10 +115,29 @@ class TextReader:
             words = self.vocabulary.spell(text)
             key = (component, " ".join(words), presumed)
             if (finding := self._own_by_words.get(key)) is None:
-                finding = self._read_about(component, self._parse_words(words), presumed)
-                self._own_by_words[key] = finding
-            self._own[component, text, presumed] = finding
+                parsed = self._parse_words(words)
+                finding = self._read_about(component, parsed, presumed)
+                finding.mode = self.vocabulary.modes.find(words, parsed.spaced)
+                _keep(self._own_by_words, key, finding)
+            _keep(self._own, (component, text, presumed), finding)
         return finding
+
+    def mode(self, text: str) -> str:
+        """The failure mode that a text tells of, or that a cell gives by its code; else ""."""
+        if text not in self._modes:
+            words = self.vocabulary.spell(text)
+            code = re.split(r"[ :-]", text, maxsplit=1)[0]
+            # "Air leak" is no AIR, but "AIR" and "AIR - gauge wrong" are.
+            is_code = code.upper() in MODES and (code == text or text[len(code) :].lstrip()[0] in ":-")
+            self._modes[text] = (
+                code.upper()
+                if is_code
+                else _CODES.get(fold(text)) or self.vocabulary.modes.find(words, f" {' '.join(words)} ")
+            )
+        return self._modes[text]
+
+    def terms(self, text: str) -> list[Term]:
+        return self._parse(text).terms
 
     def is_placed(self, words: Words) -> bool:
         """Whether a name begins with a position or with another component: "head pulley", "fan bearing"."""
@@ -91,7 +146,7 @@ class TextReader:
     def positions(self, cell: str) -> tuple[str, ...]:
         """The positions in a position column: sides by the rules ("LH", "both"), all else as written."""
         if cell not in self._positions:
-            short = {"l": "left", "r": "right"}.get(cell.strip().casefold(), cell)
+            short = _SHORT_POSITIONS.get(fold(cell), cell)
             terms = [term for term in self._parse(short).terms if term.kind not in ("and", "break", "stop")]
             sides = [term.name for term in terms if term.kind in ("side", "number")]
             whole = sides and all(
@@ -125,16 +180,64 @@ class TextReader:
                     sides = tuple(dict.fromkeys(earlier.positions + sides))
                 qualifier = self._qualifier(phrases, index, head.words[-1:])
                 bare = head.words[0] if head.words in self.vocabulary.generic else ""
+                if self._size(head) == _LIKE_PARTS and (system := self._system(phrases, index, head)):
+                    head, bare = system, ""
                 renewed[head.name] = Finding(head.name, sides, True, qualifier=qualifier, bare=bare)
         if renewed:
             return tuple(renewed.values())
+        if objects and (small := self._small_part(parsed, objects[0])):
+            return (small,)
+        return self._subject(parsed, objects)
 
+    def _system(self, phrases: list[Phrase], index: int, head: Term | None) -> Term | None:
+        """The system that a small thing belongs to: "ladder switch", "switch on ladder"."""
+        systems, nouns = self.vocabulary.systems, phrases[index].nouns
+        if head and head.kind == "component" and head.name in systems:
+            return head
+        following = phrases[index + 1] if index + 1 < len(phrases) else None
+        if following and following.after == "link" and following.word not in _NO_PLACE:
+            nouns = nouns + following.nouns[-1:]
+        return self._last_system(nouns)
+
+    def _last_system(self, nouns: Sequence[Term]) -> Term | None:
+        for noun in reversed(nouns):
+            if noun.kind == "component":
+                # The first word of "track adjuster" tells its system.
+                for term in (noun, self.vocabulary.component(noun.words[:1])):
+                    if term and term.name in self.vocabulary.systems:
+                        return term
+        return None
+
+    def _small_part(self, parsed: Parsed, index: int) -> Finding | None:
+        """The replacement of something that is no component, unless no rule knows what it is."""
+        phrases, vocabulary = parsed.phrases, self.vocabulary
+        sides = _positions(with_its_sides(phrases, index), parsed)
+        head = self._head(phrases, index, parsed.spaced)
+        if system := self._system(phrases, index, head):
+            return Finding(system.name, sides, True)
+        if head and head.kind == "unknown":
+            known = [noun for noun in phrases[index].nouns if noun.kind != "unknown"]
+            if not known or self._size(known[-1]) > _LIKE_PARTS:
+                return None  # The unknown word may be no part at all, and the component what was replaced.
+            head = known[-1]
+        is_family = head and head.kind == "part" and head.name in vocabulary.families
+        return Finding(head.name if head and is_family else OTHER_PARTS, sides, True)
+
+    def _subject(self, parsed: Parsed, objects: list[int]) -> tuple[Finding, ...]:
+        """What a text that renews nothing is about."""
+        phrases, spaced = parsed.phrases, parsed.spaced
         start = objects[0] if objects else 0
         for index in (*range(start, len(phrases)), *range(start)):
             named = [noun for noun in phrases[index].nouns if noun.kind == "component"]
             if named:
                 head = self._head(phrases, index, spaced)
                 sides = _positions(with_its_sides(phrases, index), parsed)
+                is_small = not head or head.kind != "component" or self._size(head) == _LIKE_PARTS
+                system = self._system(phrases, index, head) if is_small else None
+                if not system and not objects and (is_small or (head and self._size(head) == _HOST)):
+                    system = self._last_system(parsed.terms)  # "Engine dead, will not start".
+                if system:
+                    return (Finding(system.name, sides, False),)
                 if head and head.kind == "component":
                     before = (noun for phrase in phrases[:index] for noun in phrase.nouns)
                     near = bool(objects) or any(noun.kind == "part" for noun in before)
@@ -143,6 +246,12 @@ class TextReader:
                 near = bool(objects) or head is None or head.kind == "part"
                 doubt = head.words[0] if head and head.kind == "unknown" and index in objects else ""
                 return (Finding(owner.name, sides, False, near, doubt),)
+        if any(term.kind in ("symptom", "repaired") for term in parsed.terms):
+            for index, phrase in enumerate(phrases):
+                for noun in reversed(phrase.nouns):
+                    if noun.name in self.vocabulary.families:
+                        sides = _positions(with_its_sides(phrases, index), parsed)
+                        return (Finding(noun.name, sides, False),)
         return ()
 
     def _head(self, phrases: list[Phrase], index: int, spaced: str) -> Term | None:
@@ -166,6 +275,10 @@ class TextReader:
             whole = vocabulary.component(noun.words + last.words, spaced)
             if whole is None and noun.words in vocabulary.generic:
                 whole = vocabulary.component(last.words + noun.words, spaced)
+            if whole is None and len(last.words) > 1:
+                # "Belt scraper" and "scraper blade" overlap in "belt scraper blade".
+                shared = vocabulary.component(noun.words[-1:] + last.words[:-1], spaced)
+                whole = last if shared and shared.name == last.name else None
             if whole:
                 known, last = [other for other in known if other is not noun], whole
                 break
@@ -265,6 +378,29 @@ class TextReader:
         )
 
 
+def _keep(cache: dict[K, V], key: K, value: V) -> V:
+    if len(cache) >= _MOST_KEPT:
+        cache.clear()
+    cache[key] = value
+    return value
+
+
+def _unmasked(found: Finding, strange: list[str]) -> Finding:
+    doubt, qualifier = found.doubt, found.qualifier
+    for mask, word in zip(_MASKS, strange, strict=False):
+        doubt, qualifier = doubt.replace(mask, word), qualifier.replace(mask, word)
+    return Finding(
+        found.component,
+        found.positions,
+        found.renewed,
+        found.near,
+        doubt,
+        qualifier,
+        found.bare,
+        mode=found.mode,
+    )
+
+
 def _says_two(phrase: Phrase) -> bool:
     return any(term.kind != "number" and term.words[0] in _TWO for term in phrase.terms)
 
@@ -280,6 +416,8 @@ def _noun_before_side(terms: Sequence[Term]) -> Term | None:
 def _positions(
     about: Sequence[Phrase], parsed: Parsed, without: frozenset[str] = frozenset()
 ) -> tuple[str, ...]:
+    if _PLACING.isdisjoint([term.kind for term in parsed.terms]):
+        return ()
     tags = [term.name for phrase in about for term in phrase.terms if term.kind in ("side", "number")]
     # "Replace turbo on lh engine", "bearing on input shaft": a part sits where its carrier does.
     carrier = next(

@@ -4,10 +4,12 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from apps.records.rules import Rule, RuleSet
-from apps.records.words import BREAK, STOP, Speller, fold, phrase_words, split_words, tidy
+from apps.records.modes import ModeIndex
+from apps.records.rules import Rule, RuleSet, starter_rules
+from apps.records.words import BREAK, STOP, Speller, base_form, fold, phrase_words, tidy, tokens
 
 Words = tuple[str, ...]
+OTHER_PARTS = "Other small parts"
 
 # Grammar, as opposed to a site's words: what follows a link is where the part sits, not the part.
 _GRAMMAR = {
@@ -22,11 +24,15 @@ _GRAMMAR = {
 LOOSE_SIDES = {"input", "output", "suction", "discharge", "inlet", "outlet", "head", "tail", "port"}
 LOOSE_SIDES |= {"primary", "secondary"}
 _LETTERS = {"l": "left", "r": "right", "a": "a", "b": "b", "c": "c", "d": "d"}
+_HANDS = ("lh", "rh")
 _BY_PLACE = LOOSE_SIDES | _LETTERS.keys()
 _THINGS = ("component", "part", "unknown")
 _PLACE_WORDS = (("side",), ("end",), ("pos",), ("position",), ("circuit",))
 _CACHED_WORDS = 200_000
 _TAG = "<tag>"  # Stands for every tag, size and part number, so that texts differing in those read as one.
+_TAGGED = (_TAG,)
+# The words that are understood without a rule.
+PLAIN_WORDS = frozenset({*LOOSE_SIDES, *(word for (word,) in _PLACE_WORDS), "shaft", _TAG, BREAK, STOP})
 _SMALL_NUMBER = re.compile(r"(\d\d?)|[a-wyz](\d)")  # "2" and "P2"; "x2" is a count.
 
 
@@ -50,6 +56,8 @@ class Vocabulary:
             for words in map(phrase_words, phrases.split(", ")):
                 self._phrases[words] = [Term(kind, words)]
         for rule in rules.rules:
+            if rule.kind == "mode":
+                continue
             name = _side_name(rule) if rule.kind == "side" else tidy(rule.name)
             if rule.kind == "component":
                 name = names.setdefault(fold(name), name)
@@ -61,7 +69,15 @@ class Vocabulary:
             for words in map(phrase_words, rule.phrases):
                 self._phrases.setdefault(words, []).insert(0, Term(rule.kind, words, name, exclude))
 
-        known.update(*self._phrases)
+        self.systems = {name for name, parts in self.parts.items() if parts == "system"}
+        self.parts |= dict.fromkeys(self.systems, "several")
+        # A family of small parts is counted like a component, unless its label is a real one's name.
+        labels = {tidy(rule.name) for rule in rules.rules if rule.kind == "part"}
+        self.families = {label for label in labels if label and fold(label) not in names}
+        self.parts = dict.fromkeys(sorted({*self.families, OTHER_PARTS}), "several") | self.parts
+        self.modes = _mode_index(rules)
+
+        known.update(*self._phrases, self.modes.words)
         self._lengths: dict[str, list[int]] = {}  # Last word -> lengths of its phrases, longest first.
         self._run_together: dict[str, Words] = {}
         for words in sorted(self._phrases, key=len, reverse=True):
@@ -71,7 +87,12 @@ class Vocabulary:
             joined = "".join(words)
             if len(joined) > 5 and joined not in known:
                 self._run_together[joined] = words
-        self._known = known
+        self._endings = {words[-2:] for words in self._phrases}
+        # Single words that mean the same in every text.
+        self._plain = {
+            w[0]: terms[0] for w, terms in self._phrases.items() if len(w) == 1 and not terms[0].exclude
+        }
+        self.known = known
         # No slip is mended into a loose side: "discharged" is no position.
         self._speller = Speller((known | self._run_together.keys()) - LOOSE_SIDES)
         self._spelt: dict[str, Words] = {}
@@ -102,17 +123,36 @@ class Vocabulary:
 
     def spell(self, text: str) -> list[str]:
         words: list[str] = []
-        for word in split_words(text):
-            spelt = self._spelt.get(word)
-            if spelt is None:
-                mended = word if word in self._known else self._speller.mend(word)
-                is_tag = word not in self._known and word[0] != "#" and any(map(str.isdigit, word))
-                is_tag = is_tag and word != "x2" and not _SMALL_NUMBER.fullmatch(word)
-                spelt = self._run_together.get(mended, (_TAG if is_tag else mended,))
-                if len(self._spelt) < _CACHED_WORDS:
-                    self._spelt[word] = spelt
-            words += spelt
+        cached = self._spelt.get
+        for token in tokens(text):
+            words += cached(token) or self._spell(token)
         return words
+
+    def _spell(self, token: str) -> Words:
+        word = base_form(token)
+        if word in self.known:
+            spelt: Words = (word,)
+        elif word[0] != "#" and not word.isalpha() and any(map(str.isdigit, word)):
+            if len(word) > 2 and word not in self._run_together:
+                return _TAGGED  # These seldom come again, and would crowd the cache.
+            is_tag = word != "x2" and not _SMALL_NUMBER.fullmatch(word)
+            spelt = self._run_together.get(word, _TAGGED if is_tag else (word,))
+        else:
+            mended = self._speller.mend(word)
+            spelt = self._run_together.get(mended, (mended,))
+            if spelt == (word,):
+                spelt = self._with_side(word)
+        if len(self._spelt) < _CACHED_WORDS:
+            self._spelt[token] = spelt
+        return spelt
+
+    def _with_side(self, word: str) -> Words:
+        """A side that has run into its neighbour: "lhturbo", "onrh", and "lhe" for the left engine."""
+        if word[:2] in _HANDS and (word[2:] in self.known or word[2:] == "e"):
+            return (word[:2], "engine" if word[2:] == "e" else word[2:])
+        if word[-2:] in _HANDS and len(word) > 3 and word[:-2] in self.known:
+            return (word[:-2], word[-2:])
+        return (word,)
 
     def terms(self, words: list[str], text: str) -> list[Term]:
         """Match the longest phrases from the right, where English has its noun: engine + "fan belt"."""
@@ -164,16 +204,25 @@ class Vocabulary:
         return Term("filler", term.words) if is_make and before.name not in self.hosts else term
 
     def _longest(self, words: list[str], end: int, text: str) -> Term:
-        for length in self._lengths.get(words[end - 1], ()):
-            if length <= end and (term := self._term(tuple(words[end - length : end]), text)):
-                return term
-        return _loose_term(words[end - 1])
+        last = words[end - 1]
+        if end > 1 and (words[end - 2], last) in self._endings:
+            for length in self._lengths[last]:
+                if 1 < length <= end and (term := self._term(tuple(words[end - length : end]), text)):
+                    return term
+        return self._plain.get(last) or self._term((last,), text) or _loose_term(last)
 
     def _term(self, words: Words, text: str) -> Term | None:
         for term in self._phrases.get(words, ()):
             if not term.exclude or not any(phrase in text for phrase in term.exclude):
                 return term
         return None
+
+
+def _mode_index(rules: RuleSet) -> ModeIndex:
+    """Rules that name no mode at all leave the modes to the starter set."""
+    own = [rule for rule in rules.rules if rule.kind == "mode"]
+    chosen = own or [rule for rule in starter_rules().rules if rule.kind == "mode"]
+    return ModeIndex((rule.name.upper(), rule.phrases, rule.exclude) for rule in chosen)
 
 
 @lru_cache(maxsize=8)

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 
 BREAK = ","  # Ends a phrase.
 STOP = "."  # A full stop after a short word: the end of a sentence, or of an abbreviation.
@@ -15,6 +14,7 @@ _SHORTHAND = {
     "cabin": "cab", "disk": "disc", "cyl": "cylinder", "eng": "engine", "gage": "gauge", "gbox": "gearbox",
     "gearcase": "gearbox", "hyd": "hydraulic", "mech": "mechanical", "mtr": "motor", "pmp": "pump",
     "pressurizer": "pressuriser", "sys": "system", "temp": "temperature", "tire": "tyre",
+    "busted": "broken", "batt": "battery", "rad": "radiator", "lts": "light",
     "turbocharger": "turbo", "vlv": "valve", "windshield": "windscreen",
 }  # fmt: skip
 
@@ -27,8 +27,9 @@ _NUMBERED = re.compile(r"(?:\b(?:no|nr|number)[ .-]{0,2}|# ?)(\d{1,2})\b")
 _TAG_HYPHEN = re.compile(r"\b(?!lh|rh|de|ac)([a-z]{1,2})-(?=\d)")  # "CV-101" is one word.
 # A slash beside a single letter is part of an abbreviation (c/o, l/h, o/ring), not "or".
 _LETTER_SLASH = re.compile(r"(?<=\b[^\W\d_]) ?/+|/ ?(?=[^\W\d_]\b)")
-_BREAKS = re.compile(r"[,;:()\[\]~!?\n]|\s[-–—]|[-–—]\s|(?<=[^\W\d_]{5})\.(?=\s)")
-_TOKEN = re.compile(r"#\d+|[^\W_]+|[&+/@\x00]|(?<=[^\W\d_]{2})\.(?=\s)")
+_LEFT_RIGHT = re.compile(r"(?<![\w/])l ?/ ?r(?![\w/])")
+_BREAKS = re.compile(r"[,;:()\[\]~!?\n]|\s[-–—]|[-–—]\s|\.(?<=[^\W\d_]{5}\.)(?=\s)")
+_TOKEN = re.compile(r"#\d+|[^\W_]+|[&+/@\x00]|\.(?<=[^\W\d_]{2}\.)(?=\s)")
 
 
 def fold(name: str) -> str:
@@ -42,16 +43,31 @@ def tidy(text: str) -> str:
 
 def split_words(text: str) -> list[str]:
     """Lower-case words in the singular, with shorthand spelt out and punctuation as `BREAK` or `STOP`."""
-    text = unicodedata.normalize("NFKC", text).casefold().replace("'", "").replace("’", "")
-    text = _JOINED.sub(lambda match: match.lastgroup or "", text)
-    text = _AGAIN.sub("re", text)
+    return list(map(base_form, tokens(text)))
+
+
+def tokens(text: str) -> list[str]:
+    """The words before `base_form`. A quick look spares most texts most patterns."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).replace("’", "")
+    text = text.casefold().replace("'", "")
+    if "air" in text or "gear" in text or "/" in text:
+        text = _JOINED.sub(lambda match: match.lastgroup or "", text)
+    if "re-" in text or "re " in text:
+        text = _AGAIN.sub("re", text)
     if "#" in text or "no" in text or "nr" in text or "number" in text:
         text = _NUMBERED.sub(r" #\1 ", text)
     if "-" in text:
         text = _TAG_HYPHEN.sub(r"\1", text)
     if "/" in text:
+        if _LEFT_RIGHT.search(text):
+            # "L/R idlers" are a pair; the "L/R tyre" is the left rear one, as L/F is the left front.
+            text = _LEFT_RIGHT.sub("l&r" if any(map(_ends_as_plural, _TOKEN.findall(text))) else "lr", text)
         text = _LETTER_SLASH.sub(" ", text)
-    return [_base(token) for token in _TOKEN.findall(_BREAKS.sub("\x00", text))]
+    words = text.split()
+    if all(map(str.isalnum, words)) and "\n" not in text:
+        return words
+    return _TOKEN.findall(_BREAKS.sub("\x00", text))
 
 
 def phrase_words(phrase: str) -> tuple[str, ...]:
@@ -66,8 +82,7 @@ def _ends_as_plural(word: str) -> bool:
     return len(word) > 3 and word.endswith("s") and not word.endswith(("ss", "us", "is"))
 
 
-@lru_cache(maxsize=65536)
-def _base(word: str) -> str:
+def base_form(word: str) -> str:
     if _ends_as_plural(word):
         if word.endswith("ies") and len(word) > 4:
             word = word[:-3] + "y"

@@ -18,17 +18,18 @@ _TIME_OF_DAY = re.compile(r" \d\d?:\d\d(?::\d\d)?(?: [AP]M)?$")
 
 
 def date_reader(
-    table: Table, index: int, *, order: DateOrder | str | None = None
+    table: Table, index: int, *, order: DateOrder | str | None = None, peers: Iterable[int] = ()
 ) -> Callable[[str], datetime | None]:
     """A function that reads the cells of one column: None for "no date", CellError for a bad one.
 
-    A result is naive unless its text has an offset.
+    A result is naive unless its text has an offset. `peers` are the file's other columns of dates, which
+    settle the order where this one cannot.
     """
     values = list(dict.fromkeys(sound_values(table, index)))
     cells = _order_dependent(values) if table.sheet or not order else {}
     if table.sheet:
         _refuse_half_converted(table, index, values, cells)
-    chosen = _checked(order) or _choose_order(table, index, cells)
+    chosen = _checked(order) or _choose_order(table, index, cells, peers)
 
     @lru_cache(maxsize=20_000)
     def read(text: str) -> datetime | None:
@@ -122,7 +123,7 @@ def _refuse_half_converted(table: Table, index: int, values: list[str], cells: d
         )
 
 
-def _choose_order(table: Table, index: int, cells: dict[str, Readings]) -> str:
+def _choose_order(table: Table, index: int, cells: dict[str, Readings], peers: Iterable[int]) -> str:
     if not cells:
         return "dmy"
     orders = _contenders(cells)
@@ -147,6 +148,8 @@ def _choose_order(table: Table, index: int, cells: dict[str, Readings]) -> str:
             )
     for cell, found in cells.items():
         if len({found[order] for order in orders if order in found}) > 1:
+            if told := _order_of_peers(table, peers, like=cell, among=orders):
+                return told
             line = first_line(table, index, cell)
             raise AmbiguityError(
                 f"Line {line}, {column_name(table, index)}: {_either(cell, found, orders)}, and no other "
@@ -158,6 +161,18 @@ def _choose_order(table: Table, index: int, cells: dict[str, Readings]) -> str:
                 cell,
             )
     return best
+
+
+def _order_of_peers(table: Table, peers: Iterable[int], *, like: str, among: list[str]) -> str | None:
+    """The one order that reads all of the other columns' dates that have the same separator."""
+    marks = _marks(like)
+    cells = _order_dependent(c for at in peers for c in set(sound_values(table, at)) if _marks(c) == marks)
+    fitting = [order for order in _contenders(cells) if all(order in found for found in cells.values())]
+    return fitting[0] if len(fitting) == 1 and fitting[0] in among else None
+
+
+def _marks(cell: str) -> str:
+    return cell.lstrip("0123456789")[:1]
 
 
 def _either(text: str, found: Readings, orders: list[str]) -> str:

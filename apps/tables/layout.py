@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, islice
 
-from .errors import TableError, quoted
+from .errors import TableError, first_of, quoted
 from .header_row import SAMPLE_ROWS, find_header, is_units_row, is_value
 from .limits import MAX_CELL_LENGTH, MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 from .shifts import SplitText, mark_shifted_rows
@@ -40,8 +40,7 @@ class _Skipped:
 
 
 def _lines(lines: Sequence[int]) -> str:
-    more = f" and {len(lines) - 8:,} more" if len(lines) > 8 else ""
-    return ("line " if len(lines) == 1 else "lines ") + ", ".join(map(str, lines[:8])) + more
+    return ("line " if len(lines) == 1 else "lines ") + first_of([str(line) for line in lines], 8)
 
 
 def build_table(

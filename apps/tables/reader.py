@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 
+from .bulk import without_collection
 from .decoding import choose_encoding, refuse_other_formats, text_blocks
 from .delimited import clean_lines, delimited_records
 from .errors import AmbiguityError, TableError, quoted
@@ -15,6 +16,7 @@ from .table import Table
 from .workbooks import is_workbook, read_workbook
 
 
+@without_collection()
 def read_table(
     data: bytes,
     *,

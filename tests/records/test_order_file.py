@@ -169,7 +169,7 @@ def test_a_placeholder_is_no_order_number(placeholder):
     [
         ("asset,failure date\nP1,2020-01-31\n", 'a value under "failure date" is taken as a failure'),
         ("asset,date,age\nP1,2020-01-31,5\nP1,2020-03-31,5\n", 'The column "age" is not read'),
-        ("asset,date,labour cost,parts cost\nP1,2020-01-31,5,9\n", 'Not added: "parts cost"'),
+        ("asset,date,labour cost,parts cost\nP1,2020-01-31,5,9\n", 'sum of "labour cost", "parts cost"'),
     ],
 )
 def test_what_is_assumed_about_the_columns_is_said(text, words):

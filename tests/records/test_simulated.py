@@ -14,7 +14,7 @@ NEW = {f"A{number}": records.AssetFacts(in_service=START) for number in range(30
 
 
 def assessed(orders, **options):
-    (group,) = derive(*orders, **options).groups
+    (group,) = (group for group in derive(*orders, **options).groups if group.lives)
     return records.assess_group(group, cost_failure=5, cost_preventive=1)
 
 

@@ -4,11 +4,14 @@ from hypothesis import strategies as st
 
 from apps.records import Rule, RuleSet, starter_rules
 from apps.records.text import TextReader
+from apps.records.vocabulary import OTHER_PARTS
 
 
 def renewed(text, rules=None):
-    findings = TextReader(rules or starter_rules()).read(text)
-    return [(found.component, *found.positions) for found in findings if found.renewed]
+    """The components that a text renews. The families of small parts are none."""
+    reader = TextReader(rules or starter_rules())
+    small = {*reader.vocabulary.families, OTHER_PARTS}
+    return [(f.component, *f.positions) for f in reader.read(text) if f.renewed and f.component not in small]
 
 
 @pytest.mark.parametrize(

@@ -65,17 +65,22 @@ def edit(request: PlantRequest, plant: Plant, number: int | None = None) -> Http
             raise Http404
         initial = {"kind": rule.kind, "name": rule.name, "parts": rule.parts}
         initial |= {"phrases": ", ".join(rule.phrases), "exclude": ", ".join(rule.exclude)}
-    form = RuleForm(request.POST if request.method == "POST" else None, initial=initial)
-    text = request.GET.get("text", "")[:500]
+    text, phrase = request.GET.get("text", "")[:500], request.GET.get("phrase", "")[:200]
+    back = "history:words" if phrase else "history:unmatched" if text else "history:rules"
+    proposed = initial | {"name": phrase[:1].upper() + phrase[1:], "phrases": phrase} if phrase else None
+    form = RuleForm(request.POST if request.method == "POST" else proposed, initial=initial)
+    context: dict[str, Any] = {"form": form, "number": number, "text": text, "back": back}
     if form.is_valid():
         try:
-            services.save_rule(plant=plant, user=request.user, rule=form.rule, number=number)
+            if request.method != "POST" or "preview" in request.POST:
+                context["preview"] = services.preview_rule(plant, form.rule, number)
+            else:
+                services.save_rule(plant=plant, user=request.user, rule=form.rule, number=number)
+                messages.success(request, _("The rule is saved."))
+                return redirect(back, plant.slug)
         except ValidationError as error:
             form.add_error(None, error)
-        else:
-            messages.success(request, _("The rule is saved."))
-            return redirect("history:unmatched" if text else "history:rules", plant.slug)
-    return render(request, "history/analysis/rule.html", {"form": form, "number": number, "text": text})
+    return render(request, "history/analysis/rule.html", context)
 
 
 @plant_view()

@@ -1,18 +1,32 @@
 """A plant's keyword rules and reading settings. Until it edits a rule, a plant follows the starter set."""
 
-from collections.abc import Iterable
-from dataclasses import asdict
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
 from datetime import date
+from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Count, Sum
 from django.utils.translation import gettext as _
 
 from apps.accounts import audit
 from apps.accounts.models import Plant, User
 from apps.accounts.services import lock_plant, raise_revision
 from apps.history.analysis.models import KeywordRule, ReadingSettings
+from apps.history.intake.selectors import current_orders
 from apps.records import RecordError, Rule, RuleSet, starter_rules
+from apps.records.coverage import Change, Wording, changes
+
+MOST_TEXTS = 20_000  # That a page reads while someone waits: about a second's work.
+
+
+@dataclass(frozen=True)
+class Preview:
+    changes: list[Change]  # The dearest first.
+    orders: int
+    cost: Decimal
+    most_texts: int | None
 
 
 def reading_settings(plant: Plant) -> ReadingSettings:
@@ -33,17 +47,44 @@ def plant_rules(plant: Plant) -> RuleSet:
     return RuleSet(tuple(numbered_rules(plant).values()))
 
 
+def wordings(plant: Plant) -> list[Wording]:
+    """The plant's different texts, the dearest first."""
+    rows = current_orders(plant).filter(repeat=False).exclude(text="").values_list("text", "component")
+    summed = rows.annotate(orders=Count("pk"), total=Sum("cost", default=Decimal(0)))
+    return [Wording(*row) for row in summed.order_by("-total", "-orders", "text")[:MOST_TEXTS]]
+
+
+def texts_cut(texts: Sequence[Wording]) -> int | None:
+    return MOST_TEXTS if len(texts) == MOST_TEXTS else None
+
+
+def preview_rule(plant: Plant, rule: Rule, number: int | None = None) -> Preview:
+    """What `save_rule` would change."""
+    rules, texts = numbered_rules(plant), wordings(plant)
+    found = changes(texts, RuleSet(tuple(rules.values())), _rule_set(_with(rules, rule, number)))
+    cost = sum((change.wording.cost for change in found), Decimal(0))
+    return Preview(found, sum(change.wording.orders for change in found), cost, texts_cut(texts))
+
+
+def _with(rules: dict[int, Rule], rule: Rule, number: int | None) -> dict[int, Rule]:
+    return rules | {number or max(rules, default=0) + 1: rule}
+
+
+def _rule_set(rules: dict[int, Rule]) -> RuleSet:
+    try:
+        return RuleSet(tuple(rules.values()))
+    except RecordError as error:
+        raise ValidationError(error.message) from error
+
+
 @transaction.atomic
 def save_rule(*, plant: Plant, user: User, rule: Rule, number: int | None = None) -> None:
     """Change the rule with this number, or add one. A new rule comes last, so its phrases win."""
     lock_plant(plant)
     rules = numbered_rules(plant)
     before = None if number is None else asdict(_existing(rules, number))
-    rules[number or max(rules, default=0) + 1] = rule
-    try:
-        RuleSet(tuple(rules.values()))
-    except RecordError as error:
-        raise ValidationError(error.message) from error
+    rules = _with(rules, rule, number)
+    _rule_set(rules)
     _store(plant, rules.items())
     action = "changed rule" if before else "added rule"
     audit.record(plant=plant, user=user, action=action, subject=rule.name, before=before, after=asdict(rule))

@@ -14,6 +14,7 @@ from apps.history.analysis.models import Correction, ReadingSettings
 from apps.history.analysis.rules import plant_rules, reading_settings
 from apps.history.intake.models import Import, ReadyLife
 from apps.history.intake.selectors import pipeline_orders, ready_lives, stated_renewals, type_meanings
+from apps.records.joins import join_documents
 from apps.runs.states import product_version
 
 
@@ -90,7 +91,8 @@ def read_sources(plant: Plant) -> Sources:
     revision = Plant.objects.values_list("revision", flat=True).get(pk=plant.pk)
     imports = Import.objects.filter(plant=plant, state=Import.State.DONE).order_by("pk")
     import_ids = list(imports.values_list("pk", flat=True))
-    orders = pipeline_orders(plant)
+    received, rules, types = pipeline_orders(plant), plant_rules(plant), type_meanings(plant)
+    orders = dict(zip(received, join_documents(received.values(), rules=rules, types=types), strict=True))
     assets = list(Asset.objects.filter(plant=plant).select_related("asset_class").order_by("pk"))
     # A site or an area has an in-service date too, but none of the parts of the machines under it.
     places = {asset.parent_id for asset in assets} - {asset.pk for asset in assets if asset.asset_class_id}
@@ -102,9 +104,9 @@ def read_sources(plant: Plant) -> Sources:
         imports=import_ids,
         orders=orders,
         ready=list(ready_lives(plant).order_by("source_id", "line", "pk")),
-        rules=plant_rules(plant),
+        rules=rules,
         settings=reading_settings(plant),
-        types=type_meanings(plant),
+        types=types,
         asset_ids={asset.number: asset.pk for asset in assets},
         assets={
             asset.number: records.AssetFacts(

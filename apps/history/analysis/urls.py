@@ -1,6 +1,13 @@
 from django.urls import path
 
-from apps.history.analysis import advice_views, component_views, correction_views, event_views, rule_views
+from apps.history.analysis import (
+    advice_views,
+    component_views,
+    correction_views,
+    event_views,
+    rule_views,
+    word_views,
+)
 
 urlpatterns = [
     path("advice/", advice_views.advice, name="advice"),
@@ -24,5 +31,6 @@ urlpatterns = [
     path("rules/import/", rule_views.upload, name="rules_import"),
     path("rules/reset/", rule_views.reset, name="reset_rules"),
     path("rules/settings/", rule_views.settings, name="reading_settings"),
+    path("rules/words/", word_views.words, name="words"),
     path("rules/unmatched/", rule_views.unmatched, name="unmatched"),
 ]

@@ -168,7 +168,7 @@ def _orders(
             continue
         members = alike.setdefault(order.key, [])
         spelt = (order.key, *(getattr(order, name) for name in _SPELT))
-        if order.number and members and _digest(plant, order) != _digest(plant, members[0][2]):
+        if order.number and members and storage.digest_of(order) != storage.digest_of(members[0][2]):
             message = _("The number “%(number)s” stands twice in this request, with different values.")
             faults[index, "number"] = message % {"number": order.number}
         members.append((seen[spelt], spelt, order))
@@ -180,10 +180,6 @@ def _orders(
             place = {"line": order.line, "occurrence": occurrence, "repeat": bool(earlier)}
             orders.append(order if occurrence == 1 else _order(plant, rows[order.line - 1], **place))
     return sorted(orders, key=lambda order: order.line), faults
-
-
-def _digest(plant: Plant, order: PipelineOrder) -> str:
-    return storage.version_of(order, plant_id=plant.pk).digest
 
 
 def _unknown_names(
@@ -213,7 +209,5 @@ def _store(
     source.save()
     orders, beside_namesakes = match_orders(source.plant_id, orders)
     for first in range(0, len(orders), storage.BATCH):
-        batch = orders[first : first + storage.BATCH]
-        versions = [storage.version_of(order, plant_id=source.plant_id, renewed=renewed) for order in batch]
-        storage.stage_orders(source, batch, versions)
+        storage.stage_orders(source, orders[first : first + storage.BATCH], renewed)
     publishing.publish_orders(source, publishing.OrderDelivery(orders, beside_namesakes), mapping)

@@ -21,6 +21,7 @@ from apps.history.intake.models import Import, SetAsideRow
 from apps.history.intake.order_api import TypesField
 from apps.history.intake.survey import Survey
 from apps.records import MEANINGS, ROLES, fold
+from apps.records.order_columns import MORE_COSTS
 from apps.web.api import JSONParser, StrictInput
 from apps.web.problems import TooLarge
 
@@ -57,7 +58,10 @@ class ImportReadingSerializer(StrictInput):
         if base.sheet == draft.sheet and said.get("kind", draft.kind) == draft.kind:
             kept = ("kind", "columns", "date_order", "decimal_mark")
             base = replace(base, **{name: getattr(draft, name) for name in kept})
-        return replace(base, **(said | {"columns": base.columns | said.get("columns", {})}))
+        columns = said.get("columns", {})
+        if "cost" in columns:  # Costs that were guessed to add to another column do not add to this one.
+            columns = dict.fromkeys(MORE_COSTS) | columns
+        return replace(base, **(said | {"columns": base.columns | columns}))
 
 
 class ImportConfirmationSerializer(ImportReadingSerializer):
@@ -65,7 +69,9 @@ class ImportConfirmationSerializer(ImportReadingSerializer):
 
     types = TypesField(required=False, help_text="A word with no meaning is counted, but makes no life.")
     default_type = serializers.ChoiceField(
-        [*MEANINGS, UNKNOWN_TYPE], required=False, help_text="Needed if the rows have no type."
+        [*MEANINGS, UNKNOWN_TYPE],
+        required=False,
+        help_text="Needed if the rows have no type. In a list of failures, of those with no code.",
     )
     create_assets = serializers.BooleanField(
         required=False, help_text="Needed if there are unknown assets. With false their rows are set aside."
@@ -164,7 +170,7 @@ class ImportDetailSerializer(ImportSerializer):
 
     @extend_schema_field(ImportDraftSerializer(allow_null=True))
     def get_draft(self, source: Import) -> Any:
-        if not source.is_open:
+        if not source.is_open or source.survey.get("pending"):
             return None
         mapping, survey = ImportMapping(**source.mapping), Survey(**source.survey)
         draft = {
@@ -173,6 +179,7 @@ class ImportDetailSerializer(ImportSerializer):
             "columns": {r: _header(survey, at) for r, at in mapping.columns.items() if isinstance(at, int)},
             "types": with_meanings(source.plant, survey.types),
             "unknown_assets": [number for number, _rows in survey.unknown_assets(source.plant)],
+            "warnings": [*(guess["message"] for guess in survey.unsure), *survey.warnings],
             "questions": _questions(source, mapping, survey),
         }
         return ImportDraftSerializer(draft).data

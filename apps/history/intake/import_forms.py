@@ -15,6 +15,7 @@ from apps.history.intake.mapping import AGE_UNITS, MAX_FILE_BYTES, UNKNOWN_TYPE,
 from apps.history.intake.models import Import, TypeWord
 from apps.history.intake.survey import Survey
 from apps.records import ROLES, fold, type_meaning
+from apps.records.order_columns import MORE_COSTS
 
 _ROLE_LABELS = {
     "date": _("Date"),
@@ -28,6 +29,14 @@ _ROLE_LABELS = {
     "mode": _("Failure mode"),
     "status": _("Status"),
     "cost": _("Cost"),
+    **{role: format_lazy(_("Added cost {number}"), number=n) for n, role in enumerate(MORE_COSTS, 1)},
+    "time": _("Time of day"),
+    "location": _("Location, where the asset is blank"),
+    "site": _("Site"),
+    "notification": _("Notification number"),
+    "breakdown": _("Breakdown flag"),
+    "parent": _("Parent order"),
+    "task": _("Task flag"),
     "age": _("Age at the end"),
     "failed": _("Failed (yes or 1 is a failure)"),
     "censored": _("Censored (yes or 1 is no failure)"),
@@ -35,6 +44,7 @@ _ROLE_LABELS = {
     "count": _("Number of units"),
     "group": _("Component or group"),
 }
+_RARE_ROLES = (*MORE_COSTS, "time", "location", "site", "notification", "breakdown", "parent", "task")
 _KINDS = {"orders": _("A work order or event"), "lives": _("A lifetime")}
 _ANSWERS: dict[str, tuple[Any, dict[str, Any]]] = {
     "date_order": (
@@ -92,7 +102,13 @@ class ReadingForm(forms.Form):
         return [field for field in self if not field.name.startswith("columns.")]
 
     def columns(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name.startswith("columns.")]
+        rare = {field.name for field in self.rare_columns()}
+        return [field for field in self if field.name.startswith("columns.") and field.name not in rare]
+
+    def rare_columns(self) -> list[forms.BoundField]:
+        """The roles that few files need, while they are empty."""
+        names = (f"columns.{role}" for role in _RARE_ROLES if self.mapping.columns.get(role) is None)
+        return [self[name] for name in names if name in self.fields]
 
     def wanted(self) -> ImportMapping:
         """The mapping with what was chosen. Another sheet or kind has its columns guessed anew."""
@@ -142,9 +158,16 @@ class ChoicesForm(MeaningsForm):
 
     use_required_attribute = False
 
-    def __init__(self, data: Any, *, kind: str, survey: Survey, new_assets: bool, **options: Any) -> None:
+    def __init__(
+        self, data: Any, *, mapping: ImportMapping, survey: Survey, new_assets: bool, **options: Any
+    ) -> None:
         super().__init__(data, **options)
-        if kind == Import.Kind.LIVES:
+        if survey.unsure:
+            self.fields["guesses"] = forms.BooleanField(
+                label=_("The columns are right as they stand below"),
+                error_messages={"required": _("Confirm the guesses, or change the columns.")},
+            )
+        if mapping.kind == Import.Kind.LIVES:
             if survey.ungrouped:
                 self._name("component", _("Component"), _("The part whose lifetimes these are."))
             self._name("asset_class", _("Asset class"), _("Optional. The kind of asset that the part is on."))
@@ -163,6 +186,12 @@ class ChoicesForm(MeaningsForm):
                     (UNKNOWN_TYPE, _("Mixed or unknown: count them, but make no lives from them")),
                 ],
                 error_messages={"required": _("Choose one. The type is never guessed.")},
+            )
+        elif survey.takes_default_type(mapping):
+            self.fields["default_type"] = forms.ChoiceField(
+                label=_("The rows with no failure code or date are"),
+                required=False,
+                choices=[("", _("Not said: count them, but make no lives")), *TypeWord.Meaning.choices],
             )
         if new_assets:
             self.fields["create_assets"] = forms.ChoiceField(

@@ -22,6 +22,7 @@ from apps.history.intake.meanings import with_meanings, words_in_use
 from apps.history.intake.models import Import, ImportFile
 from apps.history.intake.selectors import earlier_imports
 from apps.history.intake.survey import Survey
+from apps.records.systems import system_of
 from apps.web.downloads import file_download, table_download
 from apps.web.lists import paginate
 from apps.web.problems import Conflict
@@ -45,7 +46,9 @@ def upload(request: PlantRequest, plant: Plant) -> HttpResponse:
         file = form.cleaned_data["file"]
         try:
             services.check_size(file.size)
-            source = services.upload(plant=plant, user=request.user, name=file.name, content=file.read())
+            source = services.upload(
+                plant=plant, user=request.user, name=file.name, content=file.read(), wait=False
+            )
         except ValidationError as error:
             form.add_error(None, error)
         else:
@@ -97,16 +100,21 @@ def _reconciliation(summary: dict[str, Any]) -> list[tuple[str, int, Decimal]]:
 def _draft(request: PlantRequest, source: Import) -> HttpResponse:
     plant, mapping = source.plant, ImportMapping(**source.mapping)
     confirming = "confirm" in request.POST
-    if request.method == "POST":
+    if source.survey.get("pending"):
+        if "again" in request.POST and not (source.run and source.run.is_active):
+            services.review_soon(source, mapping, user=request.user)
+    elif request.method == "POST":
         wanted = ReadingForm(request.POST, mapping=mapping, survey=Survey(**source.survey)).wanted()
         if not wanted.reads_like(mapping):
-            services.review(source, wanted)
+            services.review_soon(source, wanted, user=request.user)
             mapping = ImportMapping(**source.mapping)
             if confirming:  # Nobody has seen this reading yet.
                 messages.info(request, _("The file is now read as you chose. Check it, then import."))
             confirming = False
 
     survey = Survey(**source.survey)
+    if survey.pending:
+        return render(request, "history/intake/reading.html", {"source": source})
     unknown = survey.unknown_assets(plant)
     words = with_meanings(plant, survey.types)
     for word in words:  # After a failed or cancelled attempt, what was said then.
@@ -114,7 +122,7 @@ def _draft(request: PlantRequest, source: Import) -> HttpResponse:
     form = ChoicesForm(
         request.POST if confirming else None,
         initial=_said_before(mapping) | request.POST.dict(),
-        kind=mapping.kind,
+        mapping=mapping,
         survey=survey,
         words=words,
         new_assets=bool(unknown),
@@ -129,6 +137,7 @@ def _draft(request: PlantRequest, source: Import) -> HttpResponse:
     context = {
         "source": source,
         "survey": survey,
+        "system": (system := system_of(survey.headers)) and system.name,
         "used": {role: at is not None for role, at in mapping.columns.items()},
         "reading": ReadingForm(mapping=mapping, survey=survey),
         "form": form,

@@ -17,7 +17,7 @@ from apps.accounts.services import lock_plant
 from apps.equipment.names import name_key, tidy
 from apps.equipment.services import find_assets
 from apps.history.analysis.refresh import ensure_fresh
-from apps.history.intake import publishing, storage
+from apps.history.intake import previews, publishing, storage
 from apps.history.intake.files import content_of, read_rows, table_of
 from apps.history.intake.mapping import AGE_UNITS, ImportMapping
 from apps.history.intake.matching import match_orders
@@ -28,6 +28,7 @@ from apps.runs import jobs
 from apps.runs.jobs import Interrupted, JobContext, JobError
 from apps.runs.models import Run
 from apps.tables import TableError
+from apps.tables.bulk import without_collection
 
 IMPORT_JOB = "import"
 T = TypeVar("T")
@@ -36,6 +37,7 @@ T = TypeVar("T")
 def register_jobs() -> None:
     """Called once at start-up."""
     jobs.register(IMPORT_JOB, label=gettext_lazy("Import"), work=_work, page=_page, on_stop=_stop)
+    jobs.register(previews.PREVIEW_JOB, label=gettext_lazy("Preview"), work=previews.work, page=previews.page)
 
 
 def _page(run: Run) -> str:
@@ -81,14 +83,14 @@ def _result(source: Import) -> dict[str, Any]:
     return {"import_id": source.pk, **{name: source.summary[name] for name in counts}}
 
 
+@without_collection()
 def _import_orders(context: JobContext, source: Import, mapping: ImportMapping, read: OrderFile) -> None:
     if not mapping.create_assets:
         read = _without_unknown_assets(source, read)
     matched, beside_namesakes = match_orders(source.plant_id, read.orders)
     for orders in _batches(context, matched, 0.15, 0.85):
-        versions = [storage.version_of(order, plant_id=source.plant_id) for order in orders]
         with _hidden_write(context, source):
-            storage.stage_orders(source, orders, versions)
+            storage.stage_orders(source, orders)
     _stage_set_aside(context, source, read.set_aside)
     delivery = publishing.OrderDelivery(matched, beside_namesakes)
     extra = {

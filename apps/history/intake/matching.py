@@ -4,58 +4,84 @@ A number need not be unique: an order can have a row for each part, and a site c
 counts such rows off, but another file with only some of them would count them differently.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from datetime import date as Date
+from itertools import count, islice
+from typing import NamedTuple
 
+from apps.equipment.names import name_key
 from apps.history.intake import storage
+from apps.history.intake.bulk import rows_with
 from apps.history.intake.models import Order
 from apps.records import Order as PipelineOrder
 from apps.records import fold
 from apps.records.order import numbered, unnumbered
 
-_COMPARED = ("key", "digest", "asset_key", "date", "component", "position", "text", "repeat")
+
+class _Version(NamedTuple):
+    key: str
+    digest: str
+    asset_key: str
+    date: Date
+    component: str
+    position: str
+    text: str
+    repeat: bool
 
 
 def match_orders(plant_id: int, orders: Sequence[PipelineOrder]) -> tuple[list[PipelineOrder], list[int]]:
     """The orders with the keys that the plant knows them by; and the lines added beside a stored namesake."""
+    matched, added = list(orders), []
+    if not Order.objects.filter(plant_id=plant_id).exists():
+        return matched, []
     places: dict[str, list[int]] = {}
     for place, order in enumerate(orders):
         name = unnumbered(order.key)
         if not name.startswith("h:"):  # With no number, the key is the values.
             places.setdefault(name, []).append(place)
-    matched, added = list(orders), []
-    for name, stored in _stored(plant_id, list(places)).items():
-        rows = {place: storage.version_of(orders[place], plant_id=plant_id) for place in places[name]}
+    for name, stored in _stored(plant_id, places):
+        rows = {place: _version(orders[place]) for place in places[name]}
         keys = _pair(rows, stored)
         unused = (key for occurrence in count(1) if (key := numbered(name, occurrence)) not in stored)
         for place in rows:
             if place not in keys and not orders[place].repeat:
                 added.append(orders[place].line)
-            matched[place] = replace(orders[place], key=keys.get(place) or next(unused))
+            if (key := keys.get(place) or next(unused)) != orders[place].key:
+                matched[place] = replace(orders[place], key=key)
     return matched, sorted(added)
 
 
-def _stored(plant_id: int, names: list[str]) -> dict[str, dict[str, Order]]:
+def _version(order: PipelineOrder) -> _Version:
+    values = (order.date.date(), order.component, order.position, order.text, order.repeat)
+    return _Version(order.key, storage.digest_of(order), name_key(order.asset), *values)
+
+
+def _stored(plant_id: int, wanted: Collection[str]) -> Iterator[tuple[str, dict[str, _Version]]]:
     """By number and key, the current version. Else the latest, as a withdrawn order keeps its corrections."""
-    if not names:
-        return {}
-    versions = Order.objects.filter(plant_id=plant_id).only(*_COMPARED).order_by("current", "pk")
-    batches = [
-        versions.filter(key__in=names[at : at + storage.BATCH]) for at in range(0, len(names), storage.BATCH)
-    ]
-    counted_off = versions.exclude(number="").filter(key__regex=r"^[0-9]")
-    found: dict[str, dict[str, Order]] = {}
-    wanted = set(names)
-    for batch in (*batches, counted_off):
-        for version in batch.iterator():
-            if (name := unnumbered(version.key)) in wanted:
-                found.setdefault(name, {})[version.key] = version
-    return found
+    if not wanted:
+        return
+    counted_off: dict[str, list[str]] = {}
+    further = Order.objects.filter(plant_id=plant_id, key__regex=r"^[0-9]").exclude(number="")
+    for key in further.values_list("key", flat=True).distinct().iterator():
+        counted_off.setdefault(unnumbered(key), []).append(key)
+    names = iter(wanted)
+    while batch := list(islice(names, storage.BATCH)):
+        keys = [key for name in batch for key in (name, *counted_off.get(name, ()))]
+        found: dict[str, dict[str, _Version]] = {}
+        for _current, _pk, *values in sorted(
+            rows_with(Order, ("current", "id", *_Version._fields), plant_id, keys)
+        ):
+            found.setdefault(unnumbered(values[0]), {})[values[0]] = _Version(*values)
+        yield from found.items()
 
 
-def _pair(rows: dict[int, Order], stored: dict[str, Order]) -> dict[int, str]:
+def _pair(rows: dict[int, _Version], stored: dict[str, _Version]) -> dict[int, str]:
     """The likest pair first."""
+    if len(rows) == len(stored) == 1:
+        ((place, row),), (version,) = rows.items(), stored.values()
+        if row.digest == version.digest:
+            return {place: version.key}
     alone = all(sum(not version.repeat for version in side.values()) <= 1 for side in (rows, stored))
     unpaired = {key: _likenesses(stored[key], alone=alone) for key in sorted(stored, reverse=True)}
     incoming = {at: _likenesses(rows[at], alone=alone) for at in sorted(rows, key=lambda at: rows[at].key)}
@@ -71,7 +97,7 @@ def _pair(rows: dict[int, Order], stored: dict[str, Order]) -> dict[int, str]:
     return keys
 
 
-def _likenesses(version: Order, *, alone: bool) -> list[object]:
+def _likenesses(version: _Version, *, alone: bool) -> list[object]:
     """What two versions of one row may have in common, from the most to the least.
 
     Among several rows, that must include the part, which only the text tells if there is no component. An

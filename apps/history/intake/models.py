@@ -89,7 +89,7 @@ class Order(PlantOwned):
 
     key = models.TextField()  # Shared by the versions of one order.
     digest = models.CharField(max_length=32)  # Of the values, to tell the versions apart.
-    document = models.TextField(blank=True)
+    document = models.TextField(blank=True)  # "notification" or "task"; blank for a work order.
     number = models.TextField(blank=True)
     asset_number = models.TextField()  # As received; the registry's may have changed since.
     asset_key = models.TextField()
@@ -103,8 +103,11 @@ class Order(PlantOwned):
     text = models.TextField(blank=True)
     status = models.TextField(blank=True)
     cost = models.DecimalField(max_digits=22, decimal_places=4, null=True, blank=True)
+    link = models.TextField(blank=True, default="")  # An order's notification, or a notification's order.
+    parent = models.TextField(blank=True, default="")  # The number of the order above it.
+    breakdown = models.BooleanField(default=False)  # Flagged as a failure, whatever its type.
     renewed = models.BooleanField(null=True, blank=True)  # Stated by whoever entered it; null: not stated.
-    repeat = models.BooleanField(default=False)  # An exact copy of an earlier row of its file.
+    repeat = models.BooleanField(default=False)  # An exact copy of an earlier row of its file, or a task.
     current = models.BooleanField(default=False)
 
     class Meta:
@@ -124,6 +127,10 @@ class Order(PlantOwned):
 
     def __str__(self) -> str:
         return self.number or f"{self.asset_number}, {self.date}"
+
+    @property
+    def label(self) -> str:
+        return str({"notification": _("Notification"), "task": _("Task")}.get(self.document, _("Work order")))
 
 
 class OrderRow(models.Model):

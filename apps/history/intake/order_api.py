@@ -113,7 +113,7 @@ class OrderSerializer(serializers.ModelSerializer[Order]):
         model = Order
         fields = [
             *("id", "number", "asset", "asset_id", "date", "time", "type", "component", "position"),
-            *("mode", "text", "status", "cost", "repeat"),
+            *("mode", "text", "status", "cost", "repeat", "document", "link", "parent", "breakdown"),
         ]
         read_only_fields = fields
 

@@ -1,6 +1,8 @@
 """The pages of work orders: the list, its export, one order, and the form that enters one."""
 
-from datetime import datetime
+from datetime import date, datetime, time
+from decimal import Decimal
+from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import BadRequest, ValidationError
@@ -19,6 +21,7 @@ from apps.history.intake.meanings import with_meanings
 from apps.history.intake.models import Import, Order, TypeWord
 from apps.history.intake.order_forms import EntryForm, OrderFilterForm
 from apps.history.intake.selectors import current_orders, received_rows
+from apps.records.order import NOTIFICATION, TASK
 from apps.tables import TableError
 from apps.web.downloads import table_download
 from apps.web.lists import paginate, sort
@@ -32,6 +35,8 @@ _EXPORTED = {
     "type": "type_word",
     **{name: name for name in ("component", "position", "mode", "text", "status")},
 }
+_LINKS = ("document", "notification", "breakdown", "parent order", "is task")  # Only where there are any.
+_WIDEST_NUMBER = 12  # SAP pads with zeros to this length.
 _MOST_SUGGESTIONS = 3000
 _MOST_SOURCES = 50
 
@@ -63,15 +68,55 @@ def orders(request: PlantRequest, plant: Plant) -> HttpResponse:
 
 @plant_view()
 def export(request: PlantRequest, plant: Plant) -> HttpResponse:
-    values = _listed(request, plant)[1].values_list("date", "time", "cost", *_EXPORTED.values())
-    rows = (
-        [datetime.combine(day, clock) if clock else day, *texts, None if cost is None else cost.normalize()]
-        for day, clock, cost, *texts in values.iterator(5000)
+    listed = _listed(request, plant)[1]
+    links = _LINKS if listed.exclude(document="", link="", parent="", breakdown=False).exists() else ()
+    values = listed.values_list(
+        "date", "time", "cost", "document", "link", "parent", "breakdown", *_EXPORTED.values()
     )
+    headers = ["date", *_EXPORTED, "cost", *links]
+    rows = (_exported(*row)[: len(headers)] for row in values.iterator(5000))
     try:
-        return table_download(request, name="work-orders", headers=["date", *_EXPORTED, "cost"], rows=rows)
+        return table_download(request, name="work-orders", headers=headers, rows=rows)
     except TableError as error:  # More rows than a sheet holds.
         raise BadRequest(str(error)) from error
+
+
+def _exported(
+    day: date,
+    clock: time | None,
+    cost: Decimal | None,
+    document: str,
+    link: str,
+    parent: str,
+    breakdown: bool,
+    number: str,
+    *texts: str,
+) -> list[Any]:
+    order, notification = (link, number) if document == NOTIFICATION else (number, link)
+    return [
+        *(datetime.combine(day, clock) if clock else day, order, *texts),
+        None if cost is None else cost.normalize(),
+        *(document, notification, breakdown, parent, document == TASK),
+    ]
+
+
+def _related(order: Order) -> QuerySet[Order]:
+    """An order's notifications, tasks and parent; a notification's order. Leading zeros come and go."""
+
+    def spellings(number: str) -> list[str]:
+        return (
+            [number.lstrip("0").zfill(width) for width in range(_WIDEST_NUMBER + 1)]
+            if number.strip("0")
+            else []
+        )
+
+    notices, own = Q(document=NOTIFICATION), spellings(order.number)
+    linked = Q(number__in=spellings(order.link)) | Q(link__in=own)
+    if order.document == NOTIFICATION:
+        wanted = linked & ~notices
+    else:
+        wanted = (linked & notices) | (~notices & (Q(parent__in=own) | Q(number__in=spellings(order.parent))))
+    return current_orders(order.plant).filter(wanted).order_by("date", "pk")[:_MOST_SOURCES]
 
 
 @plant_view()
@@ -90,6 +135,7 @@ def order(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         (_("Work done"), {True: _("Replaced"), False: _("Only repaired"), None: ""}[found.renewed]),
         (_("Failure mode"), found.mode),
         (_("Status"), found.status),
+        (_("Breakdown"), _("Yes") if found.breakdown else ""),
     ]
     latest = rows[0].source
     cells = zip(latest.headers, rows[0].cells, strict=False)
@@ -99,6 +145,7 @@ def order(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         "meaning": meaning and TypeWord.Meaning(meaning).label,
         "coded": found.type_word.lower() not in ("", meaning),
         "stated": [(label, value) for label, value in stated if value],
+        "related": list(_related(found)) if found.current else [],
         "rows": rows,
         "cells": [(header, cell) for header, cell in cells if cell or latest.origin == Import.Origin.FILE],
         "versions": versions,

@@ -8,7 +8,19 @@ from apps.accounts.models import Plant
 from apps.history.intake.models import Import, Order, OrderRow, ReadyLife, TypeWord
 from apps.records.order import Order as PipelineOrder
 
-_TEXTS = ("key", "number", "type_word", "component", "position", "mode", "text", "status")
+_TEXTS = (
+    "key",
+    "number",
+    "type_word",
+    "component",
+    "position",
+    "mode",
+    "text",
+    "status",
+    "document",
+    "link",
+    "parent",
+)
 
 
 def current_orders(plant: Plant) -> QuerySet[Order]:
@@ -26,16 +38,19 @@ def type_meanings(plant: Plant) -> dict[str, str]:
 def pipeline_orders(plant: Plant) -> dict[int, PipelineOrder]:
     """The current orders as the pipeline takes them, by their id. Assets are spelt as in the registry."""
     rows = current_orders(plant).order_by("pk")
-    columns = ("pk", "asset__number", "date", "time", "cost", "repeat", *_TEXTS)
+    columns = ("pk", "asset__number", "date", "time", "cost", "repeat", "breakdown", *_TEXTS)
     return {
         pk: PipelineOrder(
             asset=asset,
             date=datetime.combine(day, clock or time()),
             cost=cost,
             repeat=repeat,
+            breakdown=breakdown,
             **dict(zip(_TEXTS, texts, strict=True)),
         )
-        for pk, asset, day, clock, cost, repeat, *texts in rows.values_list(*columns).iterator(5000)
+        for pk, asset, day, clock, cost, repeat, breakdown, *texts in rows.values_list(*columns).iterator(
+            5000
+        )
     }
 
 

@@ -2,10 +2,11 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
+from django.db.models.functions import Length
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -15,7 +16,7 @@ from apps.accounts.services import lock_plant, raise_revision
 from apps.equipment.checks import name_errors
 from apps.equipment.names import tidy
 from apps.history.analysis.refresh import ensure_fresh
-from apps.history.intake import storage
+from apps.history.intake import previews, storage
 from apps.history.intake.files import content_of
 from apps.history.intake.jobs import IMPORT_JOB
 from apps.history.intake.mapping import AGE_UNITS, MAX_FILE_BYTES, UNKNOWN_TYPE, ImportMapping
@@ -39,11 +40,22 @@ def check_size(size: int) -> None:
 
 
 def upload(
-    *, plant: Plant, user: User | None, name: str, content: bytes, mapping: ImportMapping | None = None
+    *,
+    plant: Plant,
+    user: User | None,
+    name: str,
+    content: bytes,
+    mapping: ImportMapping | None = None,
+    wait: bool = True,
 ) -> Import:
-    """Keep a file as a draft, with a first reading of it. Nothing enters the history yet."""
+    """Keep a file as a draft, with a first reading of it. Nothing enters the history yet.
+
+    Without `wait`, a large file is read in the background.
+    """
     check_size(len(content))
-    mapping, survey = _survey(content, mapping or ImportMapping(), plant)
+    mapping, survey = mapping or ImportMapping(), Survey()
+    if wait := wait or len(content) <= previews.QUICK_BYTES:
+        mapping, survey = _survey(content, mapping, plant, survey)
     with transaction.atomic():
         source = Import(
             plant=plant,
@@ -51,8 +63,10 @@ def upload(
             checksum=hashlib.sha256(content).hexdigest(),
             created_by=user,
         )
-        _keep(source, mapping, survey)
+        previews.keep(source, mapping, survey)
         ImportFile.objects.create(source=source, content=content)
+        if not wait:
+            previews.queue(source, mapping, survey, user)
     return source
 
 
@@ -61,7 +75,18 @@ def review(source: Import, mapping: ImportMapping) -> None:
     mapping, survey = _resurvey(source, mapping)
     with transaction.atomic():
         _lock_open(source)
-        _keep(source, mapping, survey)
+        previews.keep(source, mapping, survey)
+
+
+def review_soon(source: Import, mapping: ImportMapping, *, user: User | None) -> None:
+    """Like `review`, but a large file is read in the background."""
+    size = ImportFile.objects.filter(source=source).values_list(Length("content"), flat=True).first()
+    if (size or 0) <= previews.QUICK_BYTES:
+        review(source, mapping)
+        return
+    with transaction.atomic():
+        _lock_open(source)
+        previews.queue(source, mapping, Survey(**source.survey), user)
 
 
 def confirm(source: Import, mapping: ImportMapping, *, user: User | None) -> None:
@@ -80,7 +105,7 @@ def confirm(source: Import, mapping: ImportMapping, *, user: User | None) -> Non
             input={"import_id": source.pk},
             title=_("Import of %(name)s") % {"name": source.name},
         )
-        _keep(source, mapping, survey)
+        previews.keep(source, mapping, survey)
 
 
 def import_file(
@@ -136,10 +161,10 @@ def set_meanings(*, plant: Plant, user: User | None, types: Mapping[str, str]) -
 
 
 def _survey(
-    content: bytes, mapping: ImportMapping, plant: Plant, sheets: list[str] | None = None
+    content: bytes, mapping: ImportMapping, plant: Plant, before: Survey
 ) -> tuple[ImportMapping, Survey]:
     try:
-        return take_survey(content, mapping, plant, sheets=sheets or ())
+        return take_survey(content, mapping, plant, before=before)
     except TableError as error:
         raise ValidationError({"file": str(error)}) from error
 
@@ -148,15 +173,9 @@ def _resurvey(source: Import, mapping: ImportMapping) -> tuple[ImportMapping, Su
     if not source.is_open:
         raise _confirmed_already()
     survey = Survey(**source.survey)
-    if mapping.reads_like(ImportMapping(**source.mapping)):
+    if not survey.pending and mapping.reads_like(ImportMapping(**source.mapping)):
         return mapping, survey
-    return _survey(content_of(source), mapping, source.plant, survey.sheets)
-
-
-def _keep(source: Import, mapping: ImportMapping, survey: Survey) -> None:
-    source.kind, source.headers = mapping.kind, survey.headers
-    source.mapping, source.survey = asdict(mapping), vars(survey)
-    source.save()
+    return _survey(content_of(source), mapping, source.plant, survey)
 
 
 def _lock_open(source: Import) -> None:
@@ -172,6 +191,8 @@ def _confirmed_already() -> Conflict:
 
 def open_points(source: Import, mapping: ImportMapping, survey: Survey) -> dict[str, str]:
     """What must be said or mended before the import can start, by field."""
+    if survey.pending:
+        return {}
     if survey.obstacle:
         return {survey.obstacle["field"]: survey.obstacle["message"]}
     errors = dict(name_errors("asset_class", tidy(mapping.asset_class)))
@@ -214,7 +235,7 @@ def _type_errors(mapping: ImportMapping, survey: Survey) -> dict[str, str]:
         errors["default_type"] = _(
             "The rows have no type. Say what all are: failure, preventive, other or unknown."
         )
-    elif mapping.default_type and not survey.needs_default_type:
+    elif mapping.default_type and not survey.takes_default_type(mapping):
         errors["default_type"] = _("The rows have types of their own. Say what those mean instead.")
     elif mapping.default_type in MEANINGS and mapping.columns.get("type") is not None:
         errors["default_type"] = _("The type column is empty. To give all rows one type, use no type column.")
@@ -234,8 +255,10 @@ def _would_double(earlier: ImportMapping, mapping: ImportMapping) -> bool:
     if (earlier.kind, earlier.sheet) != (mapping.kind, mapping.sheet):
         return False
     if earlier.columns.get("order") is not None or mapping.columns.get("order") is not None:
-        return earlier.columns.get("order") != mapping.columns.get("order")
-    roles = mapping.columns.keys() - {"class", "status"}
+        return any(
+            earlier.columns.get(role) != mapping.columns.get(role) for role in ("order", "notification")
+        )
+    roles = mapping.columns.keys() - {"class", "status", "breakdown", "parent", "task"}
     answers = [(earlier.date_order, mapping.date_order), (earlier.decimal_mark, mapping.decimal_mark)]
     return (
         any(earlier.columns.get(role) != mapping.columns[role] for role in roles)

@@ -7,7 +7,10 @@ else one import's clean-up could delete the row that another is about to link to
 from collections.abc import Collection, Sequence
 from datetime import time
 from decimal import Decimal
+from functools import lru_cache
 from hashlib import blake2b
+from json import JSONEncoder
+from operator import attrgetter
 
 from django.db import connection, transaction
 from django.db.models import Exists, Max, Min, Model, OuterRef, QuerySet, Subquery
@@ -16,6 +19,7 @@ from apps.accounts.services import lock_plant
 from apps.equipment.models import Asset
 from apps.equipment.names import name_key
 from apps.equipment.services import ensure_components
+from apps.history.intake.bulk import insert, rows_with
 from apps.history.intake.models import Import, Order, OrderRow, ReadyLife, SetAsideRow
 from apps.records import Order as PipelineOrder
 
@@ -23,40 +27,60 @@ BATCH = 900  # Stays under the oldest SQLite's limit on the variables of one que
 _TEXTS = ("type_word", "component", "position", "mode", "text", "status")
 _LOOK = ("asset", "date", "type_word", "component", "position", "text")
 _COST_STEP = Decimal("0.0001")
+_MIDNIGHT = time()
+_COLUMNS = (
+    *("plant_id", "key", "digest", "number", "asset_number", "asset_key", "date", "time", "cost", "renewed"),
+    *("repeat", "current", "breakdown", "document", "link", "parent", *_TEXTS),
+)
+_texts = attrgetter(*_TEXTS)
+_asset_key = lru_cache(maxsize=20_000)(name_key)
+_as_json = JSONEncoder().encode
 
 
-def version_of(order: PipelineOrder, *, plant_id: int, renewed: bool | None = None) -> Order:
-    """The unsaved row of an order. Its digest leaves out what only the spelling of a key can change."""
-    texts = {name: getattr(order, name) for name in _TEXTS}
-    cost = None if order.cost is None else order.cost.quantize(_COST_STEP) + 0
-    asset_key = name_key(order.asset)
-    values = (asset_key, order.date.isoformat(), str(cost), str(order.repeat), str(renewed), *texts.values())
-    return Order(
-        plant_id=plant_id,
-        key=order.key,
-        digest=blake2b("\0".join(values).encode(), digest_size=16).hexdigest(),
-        number=order.number,
-        asset_number=order.asset,
-        asset_key=asset_key,
-        date=order.date.date(),
-        time=None if order.date.time() == time() else order.date.time(),
-        cost=cost,
-        renewed=renewed,
-        repeat=order.repeat,
-        **texts,
-    )
+def digest_of(order: PipelineOrder, renewed: bool | None = None) -> str:
+    """Tells an order's versions apart. It leaves out what only the spelling of a key can change."""
+    values = [
+        _asset_key(order.asset),
+        order.date.isoformat(),
+        str(_cost(order)),
+        str(order.repeat),
+        str(renewed),
+    ]
+    values += _texts(order)
+    if (
+        order.document or order.link or order.parent or order.breakdown
+    ):  # Else as in rows stored without these.
+        values += (order.document, order.link, order.parent, str(order.breakdown))
+    return blake2b("\0".join(values).encode(), digest_size=16).hexdigest()
 
 
-def stage_orders(source: Import, orders: Sequence[PipelineOrder], versions: Sequence[Order]) -> None:
+def _cost(order: PipelineOrder) -> Decimal | None:
+    return None if order.cost is None else order.cost.quantize(_COST_STEP) + 0
+
+
+def stage_orders(source: Import, orders: Sequence[PipelineOrder], renewed: bool | None = None) -> None:
     """Link at most BATCH orders to their import, adding hidden the versions that the plant lacks."""
-    stored = Order.objects.filter(plant_id=source.plant_id, key__in=[version.key for version in versions])
-    ids = {(key, digest): pk for key, digest, pk in stored.values_list("key", "digest", "pk")}
-    new = Order.objects.bulk_create([v for v in versions if (v.key, v.digest) not in ids])
-    ids.update({(version.key, version.digest): version.pk for version in new})
-    OrderRow.objects.bulk_create(
-        OrderRow(source_id=source.pk, order_id=ids[v.key, v.digest], line=order.line, cells=list(order.cells))
-        for order, v in zip(orders, versions, strict=True)
+    versions = [(order.key, digest_of(order, renewed)) for order in orders]
+    found = rows_with(Order, ("key", "digest", "id"), source.plant_id, [key for key, _digest in versions])
+    ids = {(key, digest): pk for key, digest, pk in found}
+    new = [
+        (
+            source.plant_id, *version, order.number, order.asset, _asset_key(order.asset),
+            order.date.date().isoformat(), None if order.date.time() == _MIDNIGHT else str(order.date.time()),
+            None if order.cost is None else str(_cost(order)), renewed, order.repeat, False, order.breakdown,
+            order.document, order.link, order.parent, *_texts(order),
+        )
+        for order, version in zip(orders, versions, strict=True)
+        if version not in ids
+    ]  # fmt: skip
+    ids.update(
+        ((key, digest), pk) for key, digest, pk in insert(Order, _COLUMNS, new, ("key", "digest", "id"))
     )
+    rows = [
+        (source.pk, ids[version], order.line, _as_json(order.cells))
+        for order, version in zip(orders, versions, strict=True)
+    ]
+    insert(OrderRow, ("source_id", "order_id", "line", "cells"), rows)
 
 
 def update_statistics(*models: type[Model]) -> None:

@@ -47,6 +47,9 @@ class Survey:
     sheets: list[str] = field(default_factory=list)
     rows: int = 0
     remembered: bool = False
+    pending: bool = False  # A run is to read the file; nothing else here is known yet.
+    # Guesses to be confirmed: {"role", "column", "message"}.
+    unsure: list[dict[str, Any]] = field(default_factory=list)
     # What stops the reading: {"field", "message", "choices"}. With choices it is a question.
     obstacle: dict[str, Any] | None = None
 
@@ -66,19 +69,23 @@ class Survey:
     def needs_default_type(self) -> bool:
         return bool(self.untyped) and not self.types
 
+    def takes_default_type(self, mapping: ImportMapping) -> bool:
+        """Also in a list of failures, for the rows whose failure code or date is blank."""
+        return self.needs_default_type or bool(self.untyped and mapping.columns.get("type") is None)
+
     def unknown_assets(self, plant: Plant) -> list[tuple[str, int]]:
         known = find_assets(plant, (number for number, _rows in self.assets))
         return [(number, rows) for number, rows in self.assets if number not in known]
 
 
 def take_survey(
-    content: bytes, mapping: ImportMapping, plant: Plant, *, sheets: Sequence[str] = ()
+    content: bytes, mapping: ImportMapping, plant: Plant, *, before: Survey
 ) -> tuple[ImportMapping, Survey]:
     """Read the file, and return the mapping with its guesses filled in.
 
     Raises TableError if the file is no table. What another choice can mend is the survey's obstacle.
     """
-    survey = Survey(sheets=list(sheets))
+    survey = Survey(sheets=list(before.sheets))
     try:
         table = table_of(content, mapping.sheet)
     except AmbiguityError as error:
@@ -97,13 +104,19 @@ def take_survey(
     if not mapping.kind and not mapping.columns:
         layouts = RememberedLayout.objects.filter(plant=plant, signature=_signature(table.headers))
         if earlier := layouts.values_list("mapping", flat=True).first() or {}:
-            mapping = replace(mapping, kind=earlier["kind"], columns=earlier["columns"])
+            # A role that the last file did not know stays empty, or its orders could get other keys.
+            known = dict.fromkeys(ROLES[earlier["kind"]]) | earlier["columns"]
+            mapping = replace(mapping, kind=earlier["kind"], columns=known)
             survey.remembered = True
     try:
         layout = guess_layout(table, overrides=_overrides(table, mapping), kind=mapping.kind or None)
         if layout.kind in ROLES:
             columns: dict[str, int | str | None] = {r: layout.columns.get(r) for r in ROLES[layout.kind]}
             mapping = replace(mapping, kind=layout.kind, columns=columns)
+        survey.unsure = [
+            *(guess for guess in before.unsure if layout.columns.get(guess["role"]) == guess["column"]),
+            *({"role": r, "column": layout.columns[r], "message": text} for r, text in layout.unsure.items()),
+        ]
         check_layout(table, layout)
         if not table.rows:
             raise RecordError(_("The table has headers but no rows."))
@@ -125,7 +138,7 @@ def remember_layout(plant: Plant, headers: Sequence[str], mapping: ImportMapping
 
 
 def order_totals(orders: Sequence[Order]) -> dict[str, Any]:
-    repeats = [order for order in orders if order.repeat]
+    repeats = [order for order in orders if order.is_copy]
     return {
         "assets": len({fold(asset) for asset in {order.asset for order in orders}}),
         "first_date": min(order.date for order in orders).date().isoformat() if orders else None,
