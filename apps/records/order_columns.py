@@ -251,6 +251,8 @@ def _ranked_dates(table: Table) -> list[tuple[int, int]]:
             rank = 1
         ranked.append((rank, index, dated * len(filled) / max(len(values), 1)))
     fullest = max((dated for _, _, dated in ranked), default=0)
-    # A failure date is rightly blank on planned work; any other column must be mostly filled.
-    ranked.sort(key=lambda c: (c[2] == 0 or (c[0] > 0 and c[2] < 0.6 * fullest), c[0], c[1]))
+    # A failure date is rightly blank on planned work, and a known system's dates stand in for each other.
+    # Any other column must be mostly filled.
+    sparse = {index for rank, index, dated in ranked if rank and index not in known and dated < 0.6 * fullest}
+    ranked.sort(key=lambda c: (c[2] == 0 or c[1] in sparse, c[0], c[1]))
     return [(rank, index) for rank, index, _ in ranked]

@@ -94,7 +94,7 @@ MAXIMO = System(
         "parent": name_list("parent, parent wo, origrecordid, originating record"),
         "task": ("istask",),
     },
-    dates=name_list("actstart, actual start, actfinish, actual finish, target start"),
+    dates=name_list("reportdate, reported date, actstart, actual start, actfinish, actual finish"),
     costs=name_list(
         "actlabcost, actual labor cost, actual labour cost, actmatcost, actual material cost, acttoolcost, "
         "actual tool cost, actservcost, actual service cost"

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import TypeVar
 
+from apps.records.heads import HOST, LIKE_PARTS, NO_PLACE, Heads
 from apps.records.modes import MODES
 from apps.records.own_part import is_same_part, tells_of_less
 from apps.records.phrases import NOUNS, OWN_WORDS, Parsed, Phrase, is_subject, parse, with_its_sides
@@ -24,25 +25,10 @@ V = TypeVar("V")
 _CODES = {fold(label): code for code, label in MODES.items()}
 _PLACING = {"side", "number"}
 _TWO = {"2", "two", "x2"}
-# These links give a cause, a time or a means, where the others say whose part it is.
-_NO_PLACE = {
-    "by",
-    "with",
-    "due",
-    "because",
-    "after",
-    "before",
-    "since",
-    "during",
-    "following",
-    "using",
-    "when",
-}
 _SHORT_POSITIONS = {"l": "left", "r": "right", "l/r": BOTH, "r/l": BOTH, "r/r": "right rear"}
 _MASKS = tuple(f"<{letter}>" for letter in "abcdefgh")
 _MOST_KEPT = 100_000  # Readings in one cache.
 _MAX_WORDS = 120
-_LIKE_PARTS, _GENERIC, _COMPONENT, _HOST = range(4)  # Sizes: a hose, a seal, a turbo, an engine.
 
 
 @dataclass(slots=True, unsafe_hash=True)
@@ -67,6 +53,8 @@ class TextReader:
 
     def __init__(self, rules: RuleSet) -> None:
         self.vocabulary = vocabulary_of(rules)
+        heads = Heads(self.vocabulary)
+        self._head, self._size = heads.head, heads.size
         self._meaningful = self.vocabulary.known | OWN_WORDS | PLAIN_WORDS | _TWO
         self._findings: dict[str, tuple[Finding, ...]] = {}
         self._by_words: dict[str, tuple[Finding, ...]] = {}
@@ -91,7 +79,7 @@ class TextReader:
         return findings
 
     def _masked(self, words: list[str]) -> tuple[list[str], list[str]]:
-        """Stand-ins for the words that mean nothing here, so that texts differing only in those read as one."""
+        """Stand-ins for the words that mean nothing here, so that texts differing in those read as one."""
         strange: list[str] = []
         for index, word in enumerate(words):
             if word not in self._meaningful and word.isalpha() and len(word) > 1 and not word.endswith("ed"):
@@ -180,7 +168,7 @@ class TextReader:
                     sides = tuple(dict.fromkeys(earlier.positions + sides))
                 qualifier = self._qualifier(phrases, index, head.words[-1:])
                 bare = head.words[0] if head.words in self.vocabulary.generic else ""
-                if self._size(head) == _LIKE_PARTS and (system := self._system(phrases, index, head)):
+                if self._size(head) == LIKE_PARTS and (system := self._system(phrases, index, head)):
                     head, bare = system, ""
                 renewed[head.name] = Finding(head.name, sides, True, qualifier=qualifier, bare=bare)
         if renewed:
@@ -195,7 +183,7 @@ class TextReader:
         if head and head.kind == "component" and head.name in systems:
             return head
         following = phrases[index + 1] if index + 1 < len(phrases) else None
-        if following and following.after == "link" and following.word not in _NO_PLACE:
+        if following and following.after == "link" and following.word not in NO_PLACE:
             nouns = nouns + following.nouns[-1:]
         return self._last_system(nouns)
 
@@ -217,7 +205,7 @@ class TextReader:
             return Finding(system.name, sides, True)
         if head and head.kind == "unknown":
             known = [noun for noun in phrases[index].nouns if noun.kind != "unknown"]
-            if not known or self._size(known[-1]) > _LIKE_PARTS:
+            if not known or self._size(known[-1]) > LIKE_PARTS:
                 return None  # The unknown word may be no part at all, and the component what was replaced.
             head = known[-1]
         is_family = head and head.kind == "part" and head.name in vocabulary.families
@@ -232,9 +220,9 @@ class TextReader:
             if named:
                 head = self._head(phrases, index, spaced)
                 sides = _positions(with_its_sides(phrases, index), parsed)
-                is_small = not head or head.kind != "component" or self._size(head) == _LIKE_PARTS
+                is_small = not head or head.kind != "component" or self._size(head) == LIKE_PARTS
                 system = self._system(phrases, index, head) if is_small else None
-                if not system and not objects and (is_small or (head and self._size(head) == _HOST)):
+                if not system and not objects and (is_small or (head and self._size(head) == HOST)):
                     system = self._last_system(parsed.terms)  # "Engine dead, will not start".
                 if system:
                     return (Finding(system.name, sides, False),)
@@ -253,74 +241,6 @@ class TextReader:
                         sides = _positions(with_its_sides(phrases, index), parsed)
                         return (Finding(noun.name, sides, False),)
         return ()
-
-    def _head(self, phrases: list[Phrase], index: int, spaced: str) -> Term | None:
-        """The noun that a phrase is about, or None for something that no rule names ("wiper motor")."""
-        phrase, vocabulary = phrases[index], self.vocabulary
-        last = phrase.nouns[-1]
-        if phrase.word == "and" and len(phrase.nouns) == len(last.words) == 1 and phrases[index - 1].nouns:
-            # The first word of "brake discs and pads" serves both halves.
-            owner = phrases[index - 1].nouns[-1].words[:-1]
-            if owner and (whole := vocabulary.component(owner + last.words, spaced)):
-                return whole
-        if last.kind != "component":
-            return last
-        following = next((other for other in phrases[index + 1 :] if other.nouns), None)
-        if following and (shared := self._shared_head(last, following, spaced)):
-            return shared
-
-        known = [noun for noun in phrase.nouns[:-1] if noun.kind != "unknown"]
-        for noun in reversed(phrase.nouns[:-1]):
-            # "Boom lh cylinder" and "cylinder boom" are the boom cylinder.
-            whole = vocabulary.component(noun.words + last.words, spaced)
-            if whole is None and noun.words in vocabulary.generic:
-                whole = vocabulary.component(last.words + noun.words, spaced)
-            if whole is None and len(last.words) > 1:
-                # "Belt scraper" and "scraper blade" overlap in "belt scraper blade".
-                shared = vocabulary.component(noun.words[-1:] + last.words[:-1], spaced)
-                whole = last if shared and shared.name == last.name else None
-            if whole:
-                known, last = [other for other in known if other is not noun], whole
-                break
-        if last.words in vocabulary.generic and self._size(last) > _LIKE_PARTS:
-            places = [noun for noun in known if noun.kind == "component"]
-            if not places and following and following.after == "link" and following.word not in _NO_PLACE:
-                places = [noun for noun in following.nouns if noun.kind == "component"]
-                if whole := vocabulary.component((places or following.nouns)[-1].words + last.words, spaced):
-                    return whole
-            if places:
-                return None
-        # Terse text drops its links: "seal final drive", "turbo lh engine". The smallest thing is meant.
-        head = min([last, *reversed(known)], key=self._size)
-        is_general = last.name in vocabulary.kinds and not phrase.has("symptom")
-        if head is not last and is_general and self._size(head) > _LIKE_PARTS:
-            return None  # A "VFD cooling fan" is a fan, and not the plant's own.
-        if head is last:
-            first = _noun_before_side(phrase.terms) if self._size(last) > _GENERIC else None
-            if first is None or self._size(first) > self._size(last) or first.words[0] in last.words:
-                return head
-            head = first
-        return None if self._size(head) == _GENERIC else head
-
-    def _shared_head(self, first: Term, following: Phrase, spaced: str) -> Term | None:
-        """The last noun of "boom and stick cylinders" or "boom to bucket hose" serves both halves."""
-        shared = following.nouns[-1]
-        joined = following.after == "and" or following.word == "to"
-        if not joined or len(following.nouns) == len(shared.words) == 1:
-            return None
-        if following.after == "and" and (
-            whole := self.vocabulary.component(first.words + shared.words[-1:], spaced)
-        ):
-            return whole
-        is_small = len(following.nouns) > 1 and self._size(shared) == _LIKE_PARTS
-        return shared if is_small and self._size(first) == _HOST else None
-
-    def _size(self, noun: Term) -> int:
-        if noun.kind != "component" or self.vocabulary.parts[noun.name] == "several":
-            return _LIKE_PARTS
-        if noun.name in self.vocabulary.hosts:
-            return _HOST
-        return _GENERIC if noun.words in self.vocabulary.generic else _COMPONENT
 
     def _qualifier(self, phrases: list[Phrase], index: int, own: Words) -> str:
         nouns = phrases[index].nouns
@@ -403,14 +323,6 @@ def _unmasked(found: Finding, strange: list[str]) -> Finding:
 
 def _says_two(phrase: Phrase) -> bool:
     return any(term.kind != "number" and term.words[0] in _TWO for term in phrase.terms)
-
-
-def _noun_before_side(terms: Sequence[Term]) -> Term | None:
-    """In "widget lh engine" the side starts a new phrase, so the widget is on the engine."""
-    ending = [term for term in terms if term.kind in (*NOUNS, "side")][-3:]
-    if [term.kind == "side" for term in ending] != [False, True, False]:
-        return None
-    return None if ending[1].words[0] in LOOSE_SIDES else ending[0]
 
 
 def _positions(

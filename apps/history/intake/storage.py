@@ -113,13 +113,15 @@ def lookalike_lines(source: Import, added: Collection[str]) -> list[int]:
     With no number, an order whose cost has since been settled, or which an export now gives with its
     number, cannot be told from a new one.
     """
-    if not added:
+    others = Import.objects.filter(plant_id=source.plant_id, state=Import.State.DONE).exclude(pk=source.pk)
+    if not added or not others.exists():
         return []
     dates = _held(source).aggregate(first=Min("date"), last=Max("date"))
-    others = Order.objects.filter(plant_id=source.plant_id, current=True, date__range=tuple(dates.values()))
-    others = others.filter(~Exists(source.order_rows.filter(order=OuterRef("pk"))))
-    # Compared here: as a query, PostgreSQL searches the plant's orders again for each row.
-    known = {(bool(number), *look) for number, *look in others.values_list("number", *_LOOK).iterator()}
+    within = Order.objects.filter(plant_id=source.plant_id, current=True, date__range=tuple(dates.values()))
+    # Compared here: as a query, both databases search the one table again for each row of the other.
+    own = set(source.order_rows.values_list("order_id", flat=True))
+    looks = within.values_list("pk", "number", *_LOOK).iterator()
+    known = {(bool(number), *look) for pk, number, *look in looks if pk not in own}
     if not known:
         return []
     rows = source.order_rows.filter(order__repeat=False).order_by("line")
