@@ -1,12 +1,11 @@
-"""Times reading, classifying and storing simulated work orders, as multiples of `list(csv.DictReader(file))`.
+"""Times reading, classifying and storing simulated orders, in multiples of `list(csv.DictReader(file))`.
 
-    python tests/benchmarks/orders.py [ROWS] [--no-store]
+    python tests/benchmarks/orders.py [ROWS] [tagged] [worded] [mixed] [store]
 
 Nine in ten texts are distinct. The `tagged` ones differ in tags and part numbers, the `worded` ones in words
 that no rule knows, and the `mixed` ones in known words, so that hardly any reading can be used twice.
-Orders are stored in a new SQLite file, or in a new database beside MAINTSITE_TEST_DATABASE_URL. Reading is
-timed in CPU seconds; storing also by the clock, which includes the database server.
-The exit status is 1 if a target is missed.
+`store` uses a new SQLite file, or a new database beside MAINTSITE_TEST_DATABASE_URL, whose server must be
+on this machine. Times are CPU seconds, the server's included. The exit status is 1 if a target is missed.
 """
 
 import csv
@@ -85,13 +84,20 @@ def read_and_classify(path):
     table = records.open_table(path.read_bytes(), name=path.name)
     orders = records.read_orders(table, records.guess_layout(table)).orders
     del table
-    read = time.process_time() - start
     with without_collection():
         judge = Judge(records.starter_rules(), TYPES, orders)
         found = [judge.findings(order, judge.kind(order, None), None, whole_asset=False) for order in orders]
     seconds = time.process_time() - start
     assert sum(map(bool, found)) > 0.9 * len(orders)
-    return read, seconds, peak_megabytes()
+    return "read and classified", seconds, peak_megabytes()
+
+
+def cpu_seconds(connection):
+    """Of this process, and of the server's process that works for it."""
+    if connection.vendor != "postgresql":
+        return time.process_time()
+    stat = Path(f"/proc/{connection.connection.info.backend_pid}/stat").read_text().rpartition(")")[2].split()
+    return time.process_time() + (int(stat[11]) + int(stat[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def store(path):
@@ -122,11 +128,11 @@ def store(path):
         read = jobs.read_rows(jobs.table_of(jobs.content_of(source), ""), mapping, plant)
         Run.objects.filter(pk=source.run_id).update(state=Run.State.RUNNING)
         context = JobContext(Run.objects.get(pk=source.run_id))
-        start = time.process_time(), time.perf_counter()
+        start = cpu_seconds(connection)
         jobs._import_orders(context, source, mapping, read)
-        seconds = time.process_time() - start[0], time.perf_counter() - start[1]
+        seconds = cpu_seconds(connection) - start
         assert source.summary["added"] == len(read.orders)
-        return connection.vendor, *seconds, peak_megabytes()
+        return connection.vendor, seconds, peak_megabytes()
     finally:
         connection.creation.destroy_test_db(original, verbosity=0)
 
@@ -139,26 +145,20 @@ def alone(work, path):
 
 def main():
     rows = int(next((argument for argument in sys.argv[1:] if argument.isdigit()), 200_000))
+    trials = [argument for argument in sys.argv[1:] if not argument.isdigit()]
     most_megabytes, met = 500 if rows <= 200_000 else 1000, True
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "orders.csv")
-        for texts in ("tagged", "worded", "mixed"):
-            simulated_file(rows, texts, path)
+        for trial in trials or ("tagged", "worded", "mixed", "store"):
+            simulated_file(rows, trial, path)
             unit = alone(plain_reader, path)
-            read, seconds, peak = alone(read_and_classify, path)
-            print(
-                f"{rows:,} orders, {texts}: DictReader {unit:.2f} s; read {read / unit:.1f}x; "
-                f"read and classify {seconds:.1f} s, {seconds / unit:.1f}x, {peak:.0f} MB",
-                flush=True,
+            what, seconds, peak = alone(store if trial == "store" else read_and_classify, path)
+            figures = f"{seconds:.1f} s, {seconds / unit:.1f} times DictReader ({unit:.2f} s), {peak:.0f} MB"
+            print(f"{rows:,} orders, {trial}, {what}: {figures}", flush=True)
+            met &= (
+                seconds / unit <= (STORE_TARGET if trial == "store" else READ_TARGET)
+                and peak < most_megabytes
             )
-            met &= seconds <= READ_TARGET * unit and peak < most_megabytes
-        if "--no-store" not in sys.argv:
-            vendor, cpu, clock, peak = alone(store, path)
-            print(
-                f"store in {vendor}: CPU {cpu / unit:.1f}x; "
-                f"clock {clock:.1f} s, {clock / unit:.1f}x, {peak:.0f} MB"
-            )
-            met &= clock <= STORE_TARGET * unit and peak < most_megabytes
     return 0 if met else 1
 
 

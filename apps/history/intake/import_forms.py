@@ -31,7 +31,7 @@ _ROLE_LABELS = {
     "cost": _("Cost"),
     **{role: format_lazy(_("Added cost {number}"), number=n) for n, role in enumerate(MORE_COSTS, 1)},
     "time": _("Time of day"),
-    "location": _("Location, where the asset is blank"),
+    "location": _("Location, if no asset"),
     "site": _("Site"),
     "notification": _("Notification number"),
     "breakdown": _("Breakdown flag"),
