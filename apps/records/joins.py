@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import timedelta
 
 from apps.records.meanings import is_cancelled
-from apps.records.order import NOTIFICATION, Order, plain_number
+from apps.records.order import NOTIFICATION, Order, linked_number
 from apps.records.readings import Judge
 from apps.records.rules import RuleSet
 from apps.records.words import fold
@@ -28,7 +28,7 @@ def join_documents(orders: Iterable[Order], *, rules: RuleSet, types: Mapping[st
     judge = Judge(rules, types)
     by_number: dict[tuple[str, str], list[int]] = {}
     for index, order in enumerate(joined):
-        if not order.repeat and (number := plain_number(order.number)):
+        if not order.repeat and (number := linked_number(order.number)):
             by_number.setdefault((order.document, number), []).append(index)
 
     for index, places in _notifications_of(joined, by_number).items():
@@ -38,7 +38,7 @@ def join_documents(orders: Iterable[Order], *, rules: RuleSet, types: Mapping[st
             joined[place] = replace(joined[place], repeat=True)
     dated = list(joined)
     for index, order in enumerate(dated):
-        for place in by_number.get(("", plain_number(order.parent)), ()) if order.parent else ():
+        for place in by_number.get(("", linked_number(order.parent)), ()) if order.parent else ():
             if _follows(order, dated[place], judge):
                 joined[index] = replace(order, date=dated[place].date)
     return joined
@@ -52,7 +52,7 @@ def _notifications_of(
     for index, order in enumerate(orders):
         if order.link and not order.repeat:
             is_notice = order.document == NOTIFICATION
-            for other in by_number.get(("" if is_notice else NOTIFICATION, plain_number(order.link)), ()):
+            for other in by_number.get(("" if is_notice else NOTIFICATION, linked_number(order.link)), ()):
                 own, notice = (other, index) if is_notice else (index, other)
                 # An order for several assets does not date them all by the failure of one.
                 if not is_notice or order.asset == orders[own].asset or _is_named(orders[own], order):
@@ -62,7 +62,7 @@ def _notifications_of(
 
 def _is_named(order: Order, notice: Order) -> bool:
     """Whether the order names this notification or none, so that only the level of their assets differs."""
-    return plain_number(order.link) in ("", plain_number(notice.number))
+    return linked_number(order.link) in ("", linked_number(notice.number))
 
 
 def _informed(order: Order, notices: list[Order], judge: Judge) -> Order:

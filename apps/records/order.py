@@ -160,6 +160,11 @@ def plain_number(number: str) -> str:
     return "" if number in _NO_NUMBER else number
 
 
+def linked_number(number: str) -> str:
+    """As `plain_number`, for a join: a program that took a column with blanks for decimals wrote "11.0"."""
+    return plain_number(number.removesuffix(".0"))
+
+
 def key_of_number(number: str, document: str = "") -> str:
     """The key of a numbered row; "" if it has no number. Notifications are numbered apart from orders."""
     short, long = ("q", "m") if document == NOTIFICATION else ("n", "l")

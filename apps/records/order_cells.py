@@ -174,4 +174,4 @@ def _time_of_day(cell: str) -> timedelta | None:
         moment = parse_date(f"2000-01-01 {cell.zfill(6) if cell.isdigit() else cell}")
     except CellError:
         raise CellError(f"{quoted(cell)} is not a time of day; write one such as 18:30") from None
-    return moment and moment.replace(tzinfo=None) - day
+    return moment.replace(tzinfo=None) - day if moment else None

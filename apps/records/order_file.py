@@ -1,5 +1,6 @@
 """Reads a table's rows as orders."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -21,8 +22,8 @@ from apps.records.order import (
     check_order,
     key_of_number,
     key_of_values,
+    linked_number,
     numbered,
-    plain_number,
     values_of,
 )
 from apps.records.order_cells import ONE_ASSET, OrderCells
@@ -59,6 +60,7 @@ _SORTED_ROLES = (
     "type",
     "cost",
 )
+_AS_DECIMAL = re.compile(r"\d+\.0+|\d\.\d+[eE]\+?\d+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -131,7 +133,7 @@ def read_orders(
     sorted_columns = {layout.columns.get(role) for role in _SORTED_ROLES}
     _count_off(orders, [index for index in range(len(table.headers)) if index not in sorted_columns])
     warnings = [*table.notes, *source.warnings, *doubtful_columns(table, layout, default_type)]
-    warnings += _repeats(orders)
+    warnings += _warnings(orders)
     if "task" in layout.columns:
         warnings += _fold_tasks(orders)
 
@@ -197,12 +199,12 @@ def _fold_tasks(orders: list[Order]) -> Iterator[str]:
     tasks = [place for place, order in enumerate(orders) if order.document == TASK and not order.repeat]
     parents: dict[str, list[int]] = {}
     for place, order in enumerate(orders):
-        if not order.document and not order.repeat and (number := plain_number(order.number)):
+        if not order.document and not order.repeat and (number := linked_number(order.number)):
             parents.setdefault(number, []).append(place)
     orphans = []
     for place in tasks:
         task = orders[place] = replace(orders[place], repeat=True)
-        found = parents.get(plain_number(task.parent), [])
+        found = parents.get(linked_number(task.parent), [])
         if not found:
             orphans.append(task)
         elif task.cost:
@@ -218,8 +220,13 @@ def _fold_tasks(orders: list[Order]) -> Iterator[str]:
         )
 
 
-def _repeats(orders: list[Order]) -> list[str]:
+def _warnings(orders: list[Order]) -> list[str]:
     warnings = []
+    if spoilt := next((o for o in orders if "." in o.number and _AS_DECIMAL.fullmatch(o.number)), None):
+        warnings.append(
+            f"An order number such as {quoted(spoilt.number)} (line {spoilt.line}) was saved as a decimal "
+            "number. It may have lost digits, and will not match the same order in another export."
+        )
     if repeats := [order for order in orders if order.repeat]:
         cost = sum((order.cost for order in repeats if order.cost), Decimal(0))
         warnings.append(

@@ -67,7 +67,8 @@ class TextReader:
         """Every component that the text renews; else the one that it is about; else nothing."""
         findings = self._findings.get(text)
         if findings is None:
-            words, strange = self.vocabulary.spell(text), []
+            words = self.vocabulary.spell(text)
+            strange: list[str] = []
             if not self._meaningful.issuperset(words):
                 words, strange = self._masked(words)
             spelt = " ".join(words)

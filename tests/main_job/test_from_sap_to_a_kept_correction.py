@@ -12,7 +12,9 @@ def import_list(page, name, content, types=()):
     follow(page, "Import a file")
     page.set_input_files("[type=file]", {"name": name, "mimeType": "text/plain", "buffer": content})
     press(page, "Upload")
-    expect(page.get_by_text("Read as an export of SAP PM")).to_be_visible()
+    expect(
+        page.get_by_text("Read as an export of SAP PM" if types else "As in the last file")
+    ).to_be_visible()
     for word in types:
         page.get_by_label(word, exact=True).select_option(TYPES[word])
     press(page, "Import")

@@ -1,10 +1,12 @@
 from datetime import datetime
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from apps import records
 from apps.records.joins import join_documents
-from apps.tables import AmbiguityError, write_xlsx
+from apps.tables import AmbiguityError, TableError, write_xlsx
 from tests.records.exports import MAXIMO_FIELDS, MAXIMO_LABELS, MAXIMO_ROWS, TYPES, sap_lists
 from tests.records.support import derive, group, read, table
 from tests.records.test_layout import guess
@@ -117,6 +119,15 @@ def test_maximo_by_field_name_or_label(headers, as_sheet):
     ]
 
 
+@pytest.mark.parametrize("number", ["11.0", "4.00012E+09"])
+def test_an_order_number_saved_as_a_decimal_is_noticed(number):
+    assert "saved as a decimal" in " ".join(read(f"order,date\n{number},2020-01-31\n").warnings)
+
+
+def test_a_parent_saved_as_a_decimal_still_gets_its_tasks_cost():
+    assert read(MAXIMO_FIELDS + MAXIMO_ROWS.replace(",11,Y", ",11.0,Y")).orders[0].cost == 175
+
+
 def test_one_asset_number_at_two_sites_is_two_assets():
     file = read("SITEID,WONUM,ASSETNUM,REPORTDATE\nN,1,P1,2020-01-31\nS,1,P1,2020-01-31\nS,2,P2,2020-01-31\n")
     assert [(o.asset, o.repeat) for o in file.orders] == [("N/P1", False), ("S/P1", False), ("P2", False)]
@@ -164,3 +175,41 @@ def test_keys_are_those_that_earlier_releases_stored():
         "007,P1,2020-01-31,failure,b,5,x\n007,P1,2020-01-31,failure,a,5,y\n,P1,2020-01-31,failure,a,5,y\n"
     )
     assert [order.key for order in file.orders] == ["2:n:7", "n:7", "h:b39448091f81de6665a780f4d9d04dea"]
+
+
+CELLS = [
+    "",
+    "0",
+    "X",
+    "1",
+    "001",
+    "P",
+    "24:00:00",
+    "0.5",
+    "99999999",
+    "31.12.2025",
+    "9999-12-31",
+    "2199-12-31",
+]
+CELLS += ["2020-01-31T23:00+14:00", "1e17", "-9999999999999", "120,00-", "#REF!", "²", "۱", "AIR ", "x" * 201]
+MIXED = [
+    "Order;Notification;Equipment;Malfunct. start;Start Malfn (T);Breakdown;Superior order;Damage Code",
+    "WONUM;SITEID;ASSETNUM;FAILDATE;REPORTDATE;ISTASK;PARENT;ACTLABCOST;ACTMATCOST",
+]
+
+
+@settings(derandomize=True, deadline=None, max_examples=150)
+@given(st.sampled_from(MIXED), st.lists(st.lists(st.sampled_from(CELLS), min_size=8, max_size=8), max_size=4))
+def test_any_cells_are_read_set_aside_or_refused(headers, rows):
+    width = headers.count(";") + 1
+    lines = [
+        ";".join([*row[:3], "31.12.2025" if at % 2 else row[3], *row[3:]][:width])
+        for at, row in enumerate(rows)
+    ]
+    try:
+        file = read("\n".join([headers, *lines]))
+    except (TableError, records.RecordError):
+        return
+    assert len(file.orders) + len(file.set_aside) == file.rows
+    assert len({order.key for order in file.orders}) == len(file.orders)
+    assert len(derive(*joined(file), types=TYPES).readings) == len(file.orders)
