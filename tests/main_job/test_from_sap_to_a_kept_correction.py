@@ -44,7 +44,8 @@ def test_sap_lists_are_fitted_without_mapping_and_a_correction_outlives_the_next
         check_fit_and_list_failures(page, failures)
 
         page.locator("tbody tr a").first.click()
-        follow(page, "Correct")
+        page.locator("tbody a[href*='/orders/']").first.click()
+        expect(page.get_by_text("Belongs with:")).to_contain_text("Notification")
         order = page.url
         page.get_by_text("Correct this reading").click()
         page.select_option("[name=correct-kind]", "preventive")
@@ -56,5 +57,6 @@ def test_sap_lists_are_fitted_without_mapping_and_a_correction_outlives_the_next
         assert "orders changed" in import_list(page, "IW39.txt", orders.replace(b"1.250,50", b"1.300,00"))
         check_fit_and_list_failures(page, failures - 1)
         page.goto(order)
+        follow(page, "See the current version.")
         expect(page.get_by_text("Changed with the seal, and was still sound")).to_be_visible()
         assert not serious_faults(page)

@@ -191,7 +191,7 @@ CELLS = [
     "9999-12-31",
     "2199-12-31",
 ]
-CELLS += ["2020-01-31T23:00+14:00", "1e17", "-9999999999999", "120,00-", "#REF!", "²", "۱", "AIR ", "x" * 201]
+CELLS += ["2020-01-31T23:00+14:00", "1e17", "-9999999999999", "120,00-", "#REF!", "²", "۴", "AIR ", "x" * 201]
 MIXED = [
     "Order;Notification;Equipment;Malfunct. start;Start Malfn (T);Breakdown;Superior order;Damage Code",
     "WONUM;SITEID;ASSETNUM;FAILDATE;REPORTDATE;ISTASK;PARENT;ACTLABCOST;ACTMATCOST",
