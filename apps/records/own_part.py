@@ -25,6 +25,7 @@ _LOOKING = ("insp", "check", "test", "investigat", "diagnos", "ok")
 _DESTROYED = {"seized", "collapsed", "snapped", "burst", "blown", "shattered", "sheared", "burnt", "ruptured"}
 _ROUNDS = {"routine", "periodic", "daily", "weekly", "monthly", "quarterly", "yearly", "annual", "hr", "hour"}
 _UPKEEP = {"pm", "ppm", "maintenance", "maint", "routine"}
+FLUIDS = "Fluids"  # The name of the rule for what is changed as servicing.
 _LUBRICANTS = {"grease", "lube", "oil"}
 
 
@@ -37,7 +38,7 @@ def is_same_part(head: Term, own: Words, names: set[str], vocabulary: Vocabulary
     if word == last or word in _WEARING.get(last, ()):
         return True
     if head.kind == "part":
-        return word in own and head.name != "Fluids"
+        return word in own and head.name != FLUIDS
     if word in own or head.name in names:
         return True
     # "Drive" is short for a variable speed drive, and "idler" for a conveyor idler, which is a roller.
@@ -80,6 +81,13 @@ def _is_work(phrases: list[Phrase], index: int, own: Words) -> bool:
 def _is_destroyed(phrase: Phrase) -> bool:
     words = {word for term in phrase.terms for word in term.words}
     return phrase.word != "for" and not words.isdisjoint(_DESTROYED) and words.isdisjoint(NEGATIONS)
+
+
+def is_greasing(phrase: Phrase) -> bool:
+    """In "grease bearing" the first word is a verb, and names no grease system."""
+    if len(phrase.nouns) < 2 or phrase.after not in ("break", "and") or phrase.has("symptom"):
+        return False
+    return phrase.nouns[0].words in (("grease",), ("lube",)) and phrase.nouns[-1].kind == "component"
 
 
 def _lubricates(phrase: Phrase, own: Words) -> bool:

@@ -13,7 +13,7 @@ from typing import TypeVar
 
 from apps.records.heads import HOST, LIKE_PARTS, NO_PLACE, Heads
 from apps.records.modes import MODES
-from apps.records.own_part import is_same_part, tells_of_less
+from apps.records.own_part import FLUIDS, is_greasing, is_same_part, tells_of_less
 from apps.records.phrases import NOUNS, OWN_WORDS, Parsed, Phrase, is_subject, parse, with_its_sides
 from apps.records.positions import BOTH, axes_of, combine
 from apps.records.rules import RuleSet
@@ -202,6 +202,8 @@ class TextReader:
         phrases, vocabulary = parsed.phrases, self.vocabulary
         sides = _positions(with_its_sides(phrases, index), parsed)
         head = self._head(phrases, index, parsed.spaced)
+        if head and head.name == FLUIDS:
+            return None
         if system := self._system(phrases, index, head):
             return Finding(system.name, sides, True)
         if head and head.kind == "unknown":
@@ -225,7 +227,7 @@ class TextReader:
                 system = self._system(phrases, index, head) if is_small else None
                 if not system and not objects and (is_small or (head and self._size(head) == HOST)):
                     system = self._last_system(parsed.terms)  # "Engine dead, will not start".
-                if system:
+                if system and not (is_greasing(phrases[index]) and self._size(named[-1]) > LIKE_PARTS):
                     return (Finding(system.name, sides, False),)
                 if head and head.kind == "component":
                     before = (noun for phrase in phrases[:index] for noun in phrase.nouns)

@@ -34,6 +34,15 @@ def test_excavators():
     assert count(file, "repeat")[True] == known["rows_identical_to_an_earlier_row"]
 
 
+def test_a_part_on_an_engine_or_a_cylinder_does_not_renew_it():
+    orders = [o for o in read_public("excavator-work-orders.csv")[0].orders if o.line in (1176, 2607, 4907)]
+    groups = derive(*orders, types={"PM01": "failure"}).groups
+    assert [(group.component, group.lives) for group in groups] == [
+        ("Covers and mounts", ()),
+        ("Small mechanical parts", ()),
+    ]
+
+
 def test_drills():
     file, known, period = read_public("drill-work-orders.csv")
     assert [row.line for row in file.set_aside] == [known["shifted_row_line"]]

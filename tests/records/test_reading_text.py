@@ -54,6 +54,13 @@ def test_a_small_part_is_replaced_under_its_family_or_system_and_has_no_lives(te
     assert group.cannot_fit and not group.lives
 
 
+@pytest.mark.parametrize(
+    ("text", "component"), [("Grease bearing", "Bearing"), ("Change gearbox oil", "Gearbox")]
+)
+def test_servicing_stays_with_its_component(text, component):
+    assert found(text) == [(component, False)]
+
+
 def test_a_label_on_small_parts_never_renews_the_component_of_that_name():
     rules = RuleSet((*starter_rules().rules, Rule("part", "Engine", ("widget",))))
     assert found("replace engine widget", rules) == [("Other small parts", True)]
