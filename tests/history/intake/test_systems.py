@@ -52,6 +52,11 @@ def test_a_task_adds_its_cost_and_no_event(plant):
     assert [event.cost for event in current_events(plant)] == [175]
 
 
+def test_an_order_with_no_links_has_the_digest_that_earlier_releases_stored(plant):
+    load(plant, FIRST)
+    assert current_orders(plant).get(number="1").digest == "148a04ec64bf7106dbe7c95ff4e4ad6b"
+
+
 def test_a_layout_remembered_without_the_newer_roles_keeps_its_keys(plant):
     text = "asset,date,type,labour cost,parts cost\nP1,2020-01-31,failure,5,9\n"
     load(plant, text, columns={"cost": "labour cost"})
