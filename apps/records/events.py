@@ -61,7 +61,7 @@ class Report:
     @property
     def mode(self) -> str:
         """The mode column's word, else the ISO 14224 code that a failure's text gives."""
-        return self.order.mode or (getattr(self.finding, "mode", "") if self.kind == "failure" else "")
+        return self.order.mode or (self.finding.mode if self.kind == "failure" else "")
 
     @property
     def example(self) -> str:
