@@ -1,0 +1,292 @@
+"""From a file as people save it to a worksheet, with all that was doubtful in it."""
+
+import json
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import PurePath
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from apps.equipment.names import name_key, tidy
+from apps.fmea.document import NAME_LENGTH, TEXT_LENGTH, TEXTS, Document, Line, Person, Task
+from apps.fmea.files import columns
+from apps.fmea.scales import Scales, as_text, default_scales
+from apps.kinds.fmea import MOST_MEMBERS, MOST_MODES
+from apps.kinds.fmea_scales import CLASSIC
+from apps.tables import Row, Table, TableError, date_reader, read_table
+from apps.tables.cells import NO_VALUE
+from apps.tables.errors import listed, quoted
+from apps.tables.table import column_name
+
+MOST_BYTES = 20_000_000
+_LEVELS = ("system", "assembly", "item")
+_RATED_TEXT = {"severity": "effect", "occurrence": "cause", "detection": "controls"}
+_DITTO = frozenset(['"', "''", "〃", "ditto", "as above", "same as above", "see above"])
+_STATES = {
+    "open": "open, new, planned, pending, not started, to do, decision pending",
+    "in-progress": "in-progress, in progress, started, ongoing, wip, implementation pending",
+    "done": "done, closed, complete, completed, finished, implemented",
+    "dropped": "dropped, cancelled, canceled, rejected, discarded, not implemented",
+}
+_STATE_OF = {word: state for state, words in _STATES.items() for word in words.split(", ")}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The user's answers. What is left out is guessed."""
+
+    sheet: str = ""
+    roles: Mapping[int, str] = field(default_factory=dict)  # By the column's index.
+    rating_max: int | None = None
+    as_above: bool | None = None
+    date_order: str = ""
+
+
+@dataclass
+class Reading:
+    document: Document
+    table: Table
+    roles: list[str]
+    as_above: bool
+    is_export: bool
+    notes: list[str] = field(default_factory=list)  # On the file as a whole.
+    problems: list[tuple[int, str]] = field(default_factory=list)  # By line.
+
+    def cells(self, row: Row) -> dict[str, str]:
+        found: dict[str, list[str]] = {}
+        for role, cell in zip(self.roles, row.cells, strict=True):
+            if role and cell:
+                found.setdefault(role, []).append(str(cell))
+        return {role: "\n".join(parts) for role, parts in found.items()}
+
+    def report(self, row: Row, role: str, message: str) -> None:
+        where = column_name(self.table, self.roles.index(role))
+        self.problems.append((row.line, f"{where[0].upper()}{where[1:]}: {message}"))
+
+
+def open_table(content: bytes, *, name: str, sheet: str = "") -> Table:
+    if len(content) > MOST_BYTES:
+        raise TableError(_("The file is larger than the limit of %(size)d MB.") % {"size": MOST_BYTES / 1e6})
+    table = read_table(content, name=name, sheet=sheet, known_headers=columns.is_known)
+    if not table.rows:
+        raise TableError(_("The file has a header but no rows."))
+    if len(table.rows) > MOST_MODES:
+        message = _("The file has %(rows)d rows, and a worksheet holds %(most)d. Split it by system.")
+        raise TableError(message % {"rows": len(table.rows), "most": MOST_MODES})
+    return table
+
+
+def plan_reading(table: Table, *, name: str, options: Options) -> Reading:
+    """Settle the columns and the scale. The document has no lines until `read_lines`."""
+    exported = _exported_setup(table)
+    document = exported or Document(tidy(PurePath(name).stem)[:NAME_LENGTH] or "FMEA", default_scales())
+    if exported or "Linked component" in table.headers and "Fuzzy risk" in table.headers:
+        document.members = document.members if exported else columns.members_named(table.headers)
+        roles, is_export = columns.exported_roles(table.headers, document), True
+    else:
+        cells = [table.column(at) for at in range(len(table.headers))]
+        roles, is_export = columns.guessed_roles(table.headers, cells), False
+    roles = [options.roles.get(at, role) for at, role in enumerate(roles)]
+    as_above = not is_export if options.as_above is None else options.as_above
+    reading = Reading(document, table, roles, as_above, is_export, list(table.notes))
+    if not exported:
+        document.scales = _scales(reading, options.rating_max)
+        if is_export:
+            reading.notes.append(_("The export has lost its setup cell, so scales and weights start afresh."))
+    return reading
+
+
+def read_lines(reading: Reading, *, date_order: str = "") -> None:
+    table, roles = reading.table, reading.roles
+    _check_roles(reading)
+    dates = {
+        role: date_reader(table, at, order=date_order or None)
+        for at, role in enumerate(roles)
+        if role.endswith("_on")
+    }
+    above: dict[str, str] = {}
+    for row in table.rows:
+        if row.fault:
+            reading.problems.append((row.line, _("Not imported, as %(fault)s.") % {"fault": row.fault}))
+            above = {}  # It may have begun another item.
+            continue
+        cells = reading.cells(row)
+        if not cells and not reading.is_export:
+            reading.problems.append((row.line, _("Not imported, as the chosen columns are blank.")))
+            continue
+        is_heading = reading.as_above and cells.keys() <= set(_LEVELS) and row is not table.rows[-1]
+        if reading.as_above:
+            cells = above = _filled(cells, above)
+        if not (is_heading and _is_continued(reading, row, cells)):
+            reading.document.lines.append(_line(reading, row, cells, dates))
+    if not reading.document.lines:
+        raise TableError(_("No row can be read. Line %(line)d: %(why)s") % _first_problem(reading))
+    if not reading.is_export:
+        _add_notes(reading)
+
+
+def read_worksheet(content: bytes, *, name: str, options: Options) -> Reading:
+    reading = plan_reading(open_table(content, name=name, sheet=options.sheet), name=name, options=options)
+    read_lines(reading, date_order=options.date_order)
+    return reading
+
+
+def _first_problem(reading: Reading) -> dict[str, Any]:
+    return dict(zip(("line", "why"), reading.problems[0], strict=True))
+
+
+def _check_roles(reading: Reading) -> None:
+    names = columns.choices(reading.document, columns.MOST_ACTIONS)
+    for role in reading.roles:
+        if role not in names:
+            raise TableError(_("%(role)s is not something that a column can hold.") % {"role": quoted(role)})
+        if reading.roles.count(role) > 1 and not columns.may_repeat(role):
+            raise TableError(_("Only one column can hold %(role)s.") % {"role": quoted(names[role])})
+    if "name" not in reading.roles:
+        message = _("No column holds the failure mode. Choose one of %(headers)s.")
+        raise TableError(message % {"headers": listed(reading.table.headers)})
+
+
+def _exported_setup(table: Table) -> Document | None:
+    places = [at for at, header in enumerate(table.headers) if header == columns.SETUP]
+    row = next((row for row in table.rows if places and row.cells[places[0]] and not row.fault), None)
+    if row is None:
+        return None
+    try:
+        setup = json.loads("".join(row.cells[at][1:-1] for at in places))
+        usual = default_scales(setup["scales"]["rating_max"]).model_dump()
+        scales = Scales.model_validate(usual | setup["scales"])
+        members = [_member(scales, **member) for member in setup["members"][:MOST_MEMBERS]]
+        name, asset, asset_class = (tidy(setup[key])[:NAME_LENGTH] for key in ("name", "asset", "class"))
+        if len({name_key(member.name) for member in members}) < len(members):
+            raise ValueError
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        message = _("The cell under %(header)s on line %(line)d is damaged. Clear it, or export again.")
+        raise TableError(message % {"header": quoted(columns.SETUP), "line": row.line}) from None
+    return Document(name or "FMEA", scales, asset, asset_class, members)
+
+
+def _member(scales: Scales, *, name: str, weight: Any, importance: dict[str, Any], counted: bool) -> Person:
+    answers = {key: answer for key in scales.keys if (answer := scales.weight(importance.get(key)))}
+    if not 0 < len(name := tidy(name)) <= NAME_LENGTH:
+        raise ValueError
+    return Person(name, scales.weight(weight) or 1, answers, bool(counted))
+
+
+def _scales(reading: Reading, rating_max: int | None) -> Scales:
+    """No file says whether its 4 is of 5 or of 10. If no rating is above 5, take 5, and say so."""
+    wide, answers = default_scales(), []
+    for at, role in enumerate(reading.roles):
+        if (key := role.partition(".")[2]) in CLASSIC:
+            for cell in set(reading.table.column(at)):
+                try:
+                    answers.append(wide.rating(key, cell))
+                except ValueError:
+                    continue  # It is reported with its line.
+    numbers = [answer for answer in answers if isinstance(answer, int | float)]
+    if rating_max is None:
+        rating_max = 5 if numbers and max(numbers) <= 5 else 10
+        if rating_max == 5:
+            reading.notes.append(_("No rating is above 5, so the scale is taken to be 1 to 5."))
+    return default_scales(rating_max, rate_in="numbers" if numbers else "words")
+
+
+def _filled(cells: dict[str, str], above: dict[str, str]) -> dict[str, str]:
+    """Blanks as above, but never across the start of another item, and a rating only with its text."""
+    dittos = {role: above.get(role, "") for role, cell in cells.items() if cell.lower() in _DITTO}
+    filled = cells | dittos
+    for role in (*_LEVELS, "component", "function", "name"):
+        if role not in cells:
+            filled[role] = above.get(role, "")
+        elif role not in ("name", "component") and name_key(filled[role]) != name_key(above.get(role, "")):
+            return filled
+    for key, role in _RATED_TEXT.items():
+        if role not in cells:
+            filled[role] = above.get(role, "")
+            if "name" not in cells:
+                filled.setdefault(f"agreed.{key}", above.get(f"agreed.{key}", ""))
+    return filled
+
+
+def _is_continued(reading: Reading, row: Row, cells: dict[str, str]) -> bool:
+    """Whether a row that only names an item is the heading of the rows below it."""
+    rows = reading.table.rows
+    below = reading.cells(next(other for other in rows if other.line > row.line))
+    filled = _filled(below, cells)
+    return all(filled.get(level) == cells[level] for level in _LEVELS if cells.get(level))
+
+
+def _line(reading: Reading, row: Row, cells: dict[str, str], dates: Mapping[str, Callable[[str], Any]]) -> Line:
+    document, line = reading.document, Line(component=cells.get("component", ""))
+    tasks: dict[int, dict[str, str]] = {}
+    for role, cell in cells.items():
+        group, _dot, part = role.partition(".")
+        if not cell:
+            continue
+        if len(cell) > (limit := NAME_LENGTH if part == "owner" else TEXT_LENGTH):
+            reading.report(row, role, _("only the first %(limit)d characters are kept.") % {"limit": limit})
+            cell = cell[:limit].strip()
+        try:
+            if role in TEXTS:
+                line.texts[role] = cell
+            elif group.startswith("action"):
+                value = _action_part(part, cell, dates.get(role))
+                tasks.setdefault(int(group.removeprefix("action")), {}).update({part: value} if value else {})
+            elif part and (rating := document.scales.rating(part, cell)) is not None:
+                if group.startswith("member"):
+                    member = document.members[int(group.removeprefix("member")) - 1]
+                    line.team.setdefault(member.name, {})[part] = rating
+                else:
+                    getattr(line, group)[part] = rating
+        except ValueError as error:
+            reading.report(row, role, _("%(fault)s The cell is left blank.") % {"fault": _sentence(error)})
+    for number, task in sorted(tasks.items()):
+        text = task.get("text", "")
+        if text and (reading.is_export or text.lower() not in NO_VALUE):
+            line.actions.append(Task(**{"state": "done" if "done_on" in task else "open"} | task))
+        elif parts := [part for part in task if part != "text"]:
+            reading.report(row, f"action{number}.{parts[0]}", _("it is left out, as the row has no action."))
+    _check_rpn(reading, row, line, cells.get("rpn", ""))
+    return line
+
+
+def _sentence(error: ValueError) -> str:
+    return str(error).removesuffix(".") + "."
+
+
+def _action_part(part: str, cell: str, read_date: Callable[[str], Any] | None) -> str | None:
+    if read_date:
+        return moment.date().isoformat() if (moment := read_date(cell)) else None
+    if part != "state":
+        return tidy(cell) if part == "owner" else cell
+    if cell.lower() not in _STATE_OF and cell.lower() not in NO_VALUE:
+        raise ValueError(_("%(value)s is not open, in progress, done or dropped.") % {"value": quoted(cell)})
+    return _STATE_OF.get(cell.lower())
+
+
+def _check_rpn(reading: Reading, row: Row, line: Line, stated: str) -> None:
+    numbers = [rating for key in CLASSIC if isinstance(rating := line.agreed.get(key), int | float)]
+    if not stated or len(numbers) < len(CLASSIC):
+        return
+    product = round(math.prod(numbers), 6)
+    try:
+        # Only 1,000 can have a thousands mark.
+        number = 1000 if stated in ("1,000", "1.000") and product == 1000 else float(stated.replace(",", "."))
+    except ValueError:
+        number = math.nan
+    if not abs(number - product) <= 0.5:
+        message = _("the file states %(stated)s, but the ratings multiply to %(product)s, which is used.")
+        reading.report(row, "rpn", message % {"stated": quoted(stated), "product": as_text(product)})
+
+
+def _add_notes(reading: Reading) -> None:
+    headers, lines = reading.table.headers, reading.document.lines
+    if unused := [header or f"#{at + 1}" for at, header in enumerate(headers) if not reading.roles[at]]:
+        reading.notes.append(_("These columns are left out: %(headers)s.") % {"headers": listed(unused)})
+    if lacking := [key for key in CLASSIC if f"agreed.{key}" not in reading.roles]:
+        message = _("No column holds %(factors)s, so the modes stay unrated until the team rates them.")
+        reading.notes.append(message % {"factors": ", ".join(lacking)})
+    if any(isinstance(line.agreed.get("detection"), str) for line in lines):
+        reading.notes.append(_("Words for detection are read as the chance of detection: high is a low risk."))
