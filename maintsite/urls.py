@@ -33,6 +33,7 @@ _plant_pages = [
 urlpatterns = [
     path("", include("apps.accounts.urls")),
     path("", include("apps.experts.invited_urls")),
+    path("", include("apps.fmea.invited_urls")),
     path("demo/", create_demo, name="demo"),
     path("p/<slug:plant>/", include(_plant_pages)),
     path("api/v1/", include(_api)),

@@ -18,10 +18,6 @@ class Difference:
     now: Row | None  # None for one that was removed.
     changes: list[Change]
 
-    @property
-    def row(self) -> Row | None:
-        return self.now or self.then
-
 
 def setup_changes(then: Document, now: Document) -> list[Change]:
     return _changes(_setup_facts(then), _setup_facts(now))

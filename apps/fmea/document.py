@@ -83,7 +83,9 @@ class Document:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Document":
-        lines = [Line(**line | {"actions": [Task(**task) for task in line["actions"]]}) for line in data["lines"]]
+        lines = [
+            Line(**line | {"actions": [Task(**task) for task in line["actions"]]}) for line in data["lines"]
+        ]
         members = [Person(**member) for member in data["members"]]
         return cls(**data | {"scales": Scales(**data["scales"]), "members": members, "lines": lines})
 
@@ -122,6 +124,11 @@ class Document:
         """The result of the kind `fmea`. It takes milliseconds, so it is never stored or out of date."""
         if not self.lines:
             lists: dict[str, Any] = {key: [] for key in ("modes", "order", "unrated", "warnings")}
-            return lists | {"member_shares": {}, "factor_weights": {}, "alpha_levels": [], "solver": "closed-form"}
+            return lists | {
+                "member_shares": {},
+                "factor_weights": {},
+                "alpha_levels": [],
+                "solver": "closed-form",
+            }
         kind = KINDS["fmea"]
         return kind.solve(kind.validate(self.kind_input()), lambda share, step: None)

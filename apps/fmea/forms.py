@@ -37,7 +37,7 @@ class VersionedForm(forms.Form):
 
 class DetailsForm(VersionedForm):
     name = forms.CharField(label=_("Name"), max_length=NAME_LENGTH)
-    asset_class = forms.ChoiceField(label=_("For a class"), required=False)
+    asset_class = forms.ChoiceField(required=False)  # Its choices are the plant's.
     asset = forms.CharField(
         label=_("Or for one asset"),
         required=False,
@@ -97,7 +97,7 @@ class FreezeForm(forms.Form):
 
 
 class MemberForm(VersionedForm):
-    name = forms.CharField(label=_("Name or role"), max_length=100)
+    name = forms.CharField(label=_("Name or role"), max_length=NAME_LENGTH)
     email = forms.EmailField(label=_("E-mail"), required=False)
     weight = forms.CharField(label=_("Weight"), required=False, max_length=60)
 
@@ -138,7 +138,9 @@ class ActionForm(VersionedForm):
     owner = forms.CharField(label=_("Owner"), max_length=NAME_LENGTH, required=False)
     due_on = forms.DateField(label=_("Due"), required=False)
     state = forms.ChoiceField(label=_("State"), choices=Action.State.choices)
-    done_on = forms.DateField(label=_("Done on"), required=False, help_text=_("Blank: the day it is marked done."))
+    done_on = forms.DateField(
+        label=_("Done on"), required=False, help_text=_("Blank: the day it is marked done.")
+    )
 
 
 class AfterForm(VersionedForm):
@@ -161,7 +163,12 @@ class ActionFilter(forms.Form):
     show = forms.ChoiceField(
         label=_("Only those"),
         required=False,
-        choices=[("", _("Any")), ("pending", _("Not finished")), ("overdue", _("Overdue")), *Action.State.choices],
+        choices=[
+            ("", _("Any")),
+            ("pending", _("Not finished")),
+            ("overdue", _("Overdue")),
+            *Action.State.choices,
+        ],
     )
 
 
@@ -169,7 +176,12 @@ class RankingFilter(forms.Form):
     show = forms.ChoiceField(
         label=_("Only those"),
         required=False,
-        choices=[("", _("Any")), ("severe", _("Severe")), ("moved", _("Placed differently by RPN")), ("unrated", _("Unrated"))],
+        choices=[
+            ("", _("Any")),
+            ("severe", _("Severe")),
+            ("moved", _("Placed differently by RPN")),
+            ("unrated", _("Unrated")),
+        ],
     )
     severity = forms.IntegerField(label=_("Severity"), required=False, min_value=1, max_value=10)
     occurrence = forms.IntegerField(label=_("Occurrence"), required=False, min_value=1, max_value=10)

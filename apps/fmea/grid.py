@@ -66,8 +66,12 @@ def _basis(line: Line, voters: list[str]) -> str:
 
 def _cells(line: Line, ids: dict[str, int | None]) -> dict[str, str]:
     cells = line.texts | {"component": line.component, "action": line.actions[0].text if line.actions else ""}
-    groups = {"agreed": line.agreed, "after": line.after} | {str(ids[name]): own for name, own in line.team.items()}
-    cells |= {f"{group}.{key}": as_text(answer) for group, own in groups.items() for key, answer in own.items()}
+    groups = {"agreed": line.agreed, "after": line.after} | {
+        str(ids[name]): own for name, own in line.team.items()
+    }
+    cells |= {
+        f"{group}.{key}": as_text(answer) for group, own in groups.items() for key, answer in own.items()
+    }
     return {field: text for field, text in cells.items() if text}
 
 
@@ -123,7 +127,9 @@ def words() -> dict[str, str]:
         "discard": _("Discard mine"),
         "discardAll": _("Discard all {0}"),
         "goTo": _("Go to the cell"),
-        "confirmDelete": _("Delete the selected rows ({0}), with their ratings and actions? This cannot be undone."),
+        "confirmDelete": _(
+            "Delete the selected rows ({0}), with their ratings and actions? This cannot be undone."
+        ),
         "tooWide": _("Nothing was pasted: the block has {0} columns, and {1} can be edited from here."),
         "tooLong": _("A worksheet holds at most {0} rows."),
         "registry": _("In the registry: {0}"),

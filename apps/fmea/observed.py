@@ -81,7 +81,9 @@ def observed_in(worksheet: Worksheet) -> dict[int, Observed]:
     # No failures of a part that no order names may only mean that the rules do not know its name.
     named = set(current_events(worksheet.plant).values_list("component", flat=True).distinct())
     found = {row.pk: Observed(row, years[row.asset_class_id] if row.pk in named else 0) for row in components}
-    events = current_events(worksheet.plant).filter(kind="failure", near=False, asset__in=assets_in_scope(worksheet))
+    events = current_events(worksheet.plant).filter(
+        kind="failure", near=False, asset__in=assets_in_scope(worksheet)
+    )
     for component, mode in events.values_list("component", "mode"):
         if component in found:
             found[component].failures += 1
@@ -143,7 +145,9 @@ def checks(document: Document, ranking: dict[str, Any], observed: dict[int, Obse
         for (line, rating), band in zip(rows, bands, strict=True):
             verdict: Any = "cannot-tell"
             if band and bounds:
-                verdict = "too-low" if bounds[0] > together else "too-high" if bounds[1] < band[0] else "agrees"
+                verdict = (
+                    "too-low" if bounds[0] > together else "too-high" if bounds[1] < band[0] else "agrees"
+                )
             terms = document.scales.nearest("occurrence", rating) if rating else []
             found.append(Check(line, observed[component], rating, terms, band, len(rows), verdict))
     return sorted(found, key=lambda check: (not check.contradicts, check.line.position))

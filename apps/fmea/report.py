@@ -45,7 +45,9 @@ class Report:
         self.factors, keys = document.scales.factors, document.scales.keys
         self.rows = [
             Row(number, line, result, [result["values"].get(key) for key in keys])
-            for number, (line, result) in enumerate(zip(document.lines, self.ranking["modes"], strict=True), 1)
+            for number, (line, result) in enumerate(
+                zip(document.lines, self.ranking["modes"], strict=True), 1
+            )
         ]
         self.ranked = [self.rows[index] for index in self.ranking["order"]]
         self.unrated = [self.rows[index] for index in self.ranking["unrated"]]
@@ -103,7 +105,9 @@ class Report:
         """Those of high Action Priority that rank below one of a lower priority."""
         others = [row.result["rank"] for row in self.ranked if row.result["action_priority"] in ("M", "L")]
         best = min(others, default=len(self.rows))
-        return [row for row in self.ranked if row.result["action_priority"] == "H" and row.result["rank"] > best]
+        return [
+            row for row in self.ranked if row.result["action_priority"] == "H" and row.result["rank"] > best
+        ]
 
     @property
     def matrix(self) -> list[dict[str, Any]]:
@@ -131,7 +135,11 @@ class Report:
     def chart(self) -> dict[str, Any]:
         curves = {
             _("%(rank)d. %(label)s (row %(number)d)")
-            % {"rank": row.result["rank"], "label": _short(row.line.label, 32), "number": row.number}: row.result
+            % {
+                "rank": row.result["rank"],
+                "label": _short(row.line.label, 32),
+                "number": row.number,
+            }: row.result
             for row in self.ranked[:_CURVES]
         }
         return membership_chart(curves, self.ranking["alpha_levels"], self.document.scales.rating_max)
@@ -183,7 +191,10 @@ def membership_chart(results: dict[str, dict[str, Any]], levels: list[float], to
                 "lineStyle": {"type": _DASHES[index % len(_DASHES)]},
                 "emphasis": {"focus": "series"},
                 "data": [
-                    {"value": point, "tip": f"{name}\n{point[0]:.2f}, \N{GREEK SMALL LETTER ALPHA} = {point[1]:g}"}
+                    {
+                        "value": point,
+                        "tip": f"{name}\n{point[0]:.2f}, \N{GREEK SMALL LETTER ALPHA} = {point[1]:g}",
+                    }
                     for point in points
                 ],
             }

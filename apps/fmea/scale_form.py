@@ -27,7 +27,10 @@ def plain_terms(rating_max: int) -> list[Term]:
     """Five steps from very low to very high, with which an added factor starts."""
     words = default_scales(5).factor("severity").terms
     steps = default_scales(rating_max).factor("occurrence").terms
-    return [Term(code=word.code, label=word.label, number=step.number) for word, step in zip(words, steps, strict=True)]
+    return [
+        Term(code=word.code, label=word.label, number=step.number)
+        for word, step in zip(words, steps, strict=True)
+    ]
 
 
 def with_default_terms(scales: Scales, rating_max: int) -> Scales:
@@ -57,14 +60,18 @@ class ScalesForm(VersionedForm):
         initial = {"version": version, "rate_in": scales.rate_in, "severe_from": as_text(scales.severe_from)}
         super().__init__(data, initial=initial)
         self._old, self.sections = scales, []
-        self._terms = {factor.key: factor.terms for factor in scales.factors} | {IMPORTANCE: scales.importance_terms}
+        self._terms = {factor.key: factor.terms for factor in scales.factors} | {
+            IMPORTANCE: scales.importance_terms
+        }
         classic = default_scales().keys
         for factor in scales.factors:
             choices = [(term.code, term.label or term.code) for term in scales.importance_terms]
             own = {
                 "label": forms.CharField(label=_("Name"), max_length=40, initial=factor.label),
                 "importance": forms.ChoiceField(
-                    label=_("Importance, where a member gives none"), choices=choices, initial=factor.importance
+                    label=_("Importance, where a member gives none"),
+                    choices=choices,
+                    initial=factor.importance,
                 ),
             }
             if factor.key not in classic:
@@ -83,7 +90,9 @@ class ScalesForm(VersionedForm):
                 field = kind(required=False, initial=_typed(term, part), label=label)
                 field.widget.attrs["aria-label"] = label
                 self.fields[f"{key}-{row}-{part}"] = field
-        self.sections.append({"key": key, "title": title, "own": list(own), "parts": parts, "rows": len(terms)})
+        self.sections.append(
+            {"key": key, "title": title, "own": list(own), "parts": parts, "rows": len(terms)}
+        )
 
     @property
     def tables(self) -> list[dict[str, Any]]:
@@ -92,7 +101,10 @@ class ScalesForm(VersionedForm):
                 "title": section["title"],
                 "fields": [self[f"{section['key']}-{name}"] for name in section["own"]],
                 "headers": [_PARTS[part] for part in section["parts"]],
-                "rows": [[self[f"{section['key']}-{row}-{part}"] for part in section["parts"]] for row in range(section["rows"])],
+                "rows": [
+                    [self[f"{section['key']}-{row}-{part}"] for part in section["parts"]]
+                    for row in range(section["rows"])
+                ],
             }
             for section in self.sections
         ]
@@ -109,24 +121,36 @@ class ScalesForm(VersionedForm):
                 importance = said.get(f"{key}-importance", "")
                 importance = self.renamed[IMPORTANCE].get(importance, importance)
                 terms = self._read_terms(section, (*path, "terms"))
-                factors.append({"key": key, "label": said.get(f"{key}-label"), "importance": importance, "terms": terms})
+                factors.append(
+                    {"key": key, "label": said.get(f"{key}-label"), "importance": importance, "terms": terms}
+                )
                 self._places |= {(*path, name): f"{key}-{name}" for name in ("label", "importance")}
         if self.errors:
             return
         if said["new_factor"]:
             self._places[("factors", len(factors))] = "new_factor"
             middle = importance_terms[len(importance_terms) // 2]["code"] if importance_terms else ""
-            new = {"key": self._new_key(said["new_factor"]), "label": said["new_factor"], "importance": middle}
+            new = {
+                "key": self._new_key(said["new_factor"]),
+                "label": said["new_factor"],
+                "importance": middle,
+            }
             factors.append(new | {"terms": plain_terms(self._old.rating_max)})
-        values = {name: said[name] for name in ("rate_in", "severe_from")} | {"rating_max": self._old.rating_max}
+        values = {name: said[name] for name in ("rate_in", "severe_from")} | {
+            "rating_max": self._old.rating_max
+        }
         try:
-            self.scales = Scales.model_validate(values | {"factors": factors, "importance_terms": importance_terms})
+            self.scales = Scales.model_validate(
+                values | {"factors": factors, "importance_terms": importance_terms}
+            )
         except ValidationError as error:
             self._places[("severe_from",)] = "severe_from"
             for problem in problems_of(error, Scales):
                 paths = (problem.path[:length] for length in range(len(problem.path), 0, -1))
                 field = next((self._places[path] for path in paths if path in self._places), None)
-                self.add_error(field, f"{problem.message[0].upper()}{problem.message[1:]}." if field else str(problem))
+                self.add_error(
+                    field, f"{problem.message[0].upper()}{problem.message[1:]}." if field else str(problem)
+                )
 
     def _read_terms(self, section: dict[str, Any], path: tuple[str | int, ...]) -> list[dict[str, Any]]:
         key, terms = section["key"], list[dict[str, Any]]()
@@ -147,7 +171,9 @@ class ScalesForm(VersionedForm):
             self.renamed[key] |= {old[row].code: term["code"] or ""} if row < len(old) else {}
             terms.append(term)
         # A removed term's ratings must not pass to another that takes its code.
-        self.renamed[key] |= {term.code: f"({term.code})" for term in old if term.code not in self.renamed[key]}
+        self.renamed[key] |= {
+            term.code: f"({term.code})" for term in old if term.code not in self.renamed[key]
+        }
         return terms
 
     def _new_key(self, label: str) -> str:

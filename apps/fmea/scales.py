@@ -120,7 +120,11 @@ class Scales(Model):
         return sorted(self.factor("occurrence").terms, key=lambda term: term.middle)
 
     def factor(self, key: str) -> Factor:
-        return self.factors[self.keys.index(key)]
+        for factor in self.factors:
+            if factor.key == key:
+                return factor
+        message = _("%(name)s is not one of the worksheet’s factors: %(keys)s.")
+        raise ValueError(message % {"name": quoted(key), "keys": ", ".join(self.keys)})
 
     def rating(self, key: str, given: Any) -> Answer | None:
         """A code, a term's words or a number, as it is stored. None for a blank; ValueError for the rest."""

@@ -93,7 +93,9 @@ class FmeaInput(Model):
     def terms(self) -> dict[str, dict[str, Trapezoid]]:
         """By factor or `importance`, then by code."""
         defaults = DEFAULT_SCALES[self.rating_max]
-        terms = {name: {code: term.number for code, term in scale.items()} for name, scale in defaults.items()}
+        terms = {
+            name: {code: term.number for code, term in scale.items()} for name, scale in defaults.items()
+        }
         for name, scale in self.scales.items():
             terms[name] = {code: trapezoid(number) for code, number in scale.items()}
         return {name: {} for name in self.factors or ()} | terms
@@ -135,7 +137,9 @@ class FmeaInput(Model):
                 if isinstance(rating, str):
                     self._check_term((*path, factor), factor, rating)
                 elif rating is not None and not 1 <= rating <= self.rating_max:
-                    raise Conflict((*path, factor), f"must be from 1 to {self.rating_max}, got {shown(rating)}")
+                    raise Conflict(
+                        (*path, factor), f"must be from 1 to {self.rating_max}, got {shown(rating)}"
+                    )
         return self
 
     def _check_scales(self) -> None:

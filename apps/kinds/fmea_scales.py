@@ -62,7 +62,9 @@ DEFAULT_SCALES: dict[int, dict[str, dict[str, Term]]] = {
 def trapezoid(numbers: list[float]) -> Trapezoid:
     """From one number, the three of a triangle, or four."""
     if len(numbers) not in (1, 3, 4):
-        raise ValueError(f"must be one number, a triangle of three or a trapezoid of four, got {len(numbers)}")
+        raise ValueError(
+            f"must be one number, a triangle of three or a trapezoid of four, got {len(numbers)}"
+        )
     if numbers != sorted(numbers):
         raise ValueError(f"must be in rising order, got {', '.join(f'{number:g}' for number in numbers)}")
     if len(numbers) == 1:

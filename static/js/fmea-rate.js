@@ -21,7 +21,7 @@ async function send() {
   try {
     const response = await fetch(location.pathname, {
       method: "POST",
-      headers: { "Content-Type": "application/json", "X-CSRFToken": form.dataset.token },
+      headers: { "Content-Type": "application/json" },
       body: JSON.stringify({ edits }),
     });
     closed = response.status >= 400 && response.status < 500;

@@ -51,6 +51,7 @@ class Reading:
     roles: list[str]
     as_above: bool
     is_export: bool
+    has_setup: bool  # The file states its scales and its team.
     notes: list[str] = field(default_factory=list)  # On the file as a whole.
     problems: list[tuple[int, str]] = field(default_factory=list)  # By line.
 
@@ -82,15 +83,16 @@ def plan_reading(table: Table, *, name: str, options: Options) -> Reading:
     """Settle the columns and the scale. The document has no lines until `read_lines`."""
     exported = _exported_setup(table)
     document = exported or Document(tidy(PurePath(name).stem)[:NAME_LENGTH] or "FMEA", default_scales())
-    if exported or "Linked component" in table.headers and "Fuzzy risk" in table.headers:
+    if exported or {"Linked component", "Fuzzy risk"} <= set(table.headers):
         document.members = document.members if exported else columns.members_named(table.headers)
         roles, is_export = columns.exported_roles(table.headers, document), True
     else:
         cells = [table.column(at) for at in range(len(table.headers))]
         roles, is_export = columns.guessed_roles(table.headers, cells), False
-    roles = [options.roles.get(at, role) for at, role in enumerate(roles)]
+    taken = {role for role in options.roles.values() if not columns.may_repeat(role) or role == "name"}
+    roles = [options.roles.get(at, "" if role in taken else role) for at, role in enumerate(roles)]
     as_above = not is_export if options.as_above is None else options.as_above
-    reading = Reading(document, table, roles, as_above, is_export, list(table.notes))
+    reading = Reading(document, table, roles, as_above, is_export, exported is not None, list(table.notes))
     if not exported:
         document.scales = _scales(reading, options.rating_max)
         if is_export:
@@ -218,7 +220,9 @@ def _is_continued(reading: Reading, row: Row, cells: dict[str, str]) -> bool:
     return all(filled.get(level) == cells[level] for level in _LEVELS if cells.get(level))
 
 
-def _line(reading: Reading, row: Row, cells: dict[str, str], dates: Mapping[str, Callable[[str], Any]]) -> Line:
+def _line(
+    reading: Reading, row: Row, cells: dict[str, str], dates: Mapping[str, Callable[[str], Any]]
+) -> Line:
     document, line = reading.document, Line(component=cells.get("component", ""))
     tasks: dict[int, dict[str, str]] = {}
     for role, cell in cells.items():
@@ -289,4 +293,6 @@ def _add_notes(reading: Reading) -> None:
         message = _("No column holds %(factors)s, so the modes stay unrated until the team rates them.")
         reading.notes.append(message % {"factors": ", ".join(lacking)})
     if any(isinstance(line.agreed.get("detection"), str) for line in lines):
-        reading.notes.append(_("Words for detection are read as the chance of detection: high is a low risk."))
+        reading.notes.append(
+            _("Words for detection are read as the chance of detection: high is a low risk.")
+        )

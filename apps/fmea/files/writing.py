@@ -37,7 +37,9 @@ def _cells(document: Document, line: Line, result: dict[str, Any]) -> dict[str, 
     for number, member in enumerate(document.members, start=1):
         groups[f"member{number}"] = line.team.get(member.name, {})
     for number, task in enumerate(line.actions, start=1):
-        days = {name: date.fromisoformat(day) for name in ("due_on", "done_on") if (day := getattr(task, name))}
+        days = {
+            name: date.fromisoformat(day) for name in ("due_on", "done_on") if (day := getattr(task, name))
+        }
         groups[f"action{number}"] = vars(task) | days
     cells = {f"{group}.{part}": value for group, parts in groups.items() for part, value in parts.items()}
     return cells | line.texts | {"component": line.component}

@@ -54,7 +54,9 @@ def save_action(
 def delete_action(action: Action, *, user: User | None) -> None:
     mode = action.mode
     Mode.objects.filter(pk=mode.pk).update(version=begin(mode.worksheet))
-    audit.record(plant=mode.plant, user=user, action="deleted FMEA action", subject=mode, before=_values(action))
+    audit.record(
+        plant=mode.plant, user=user, action="deleted FMEA action", subject=mode, before=_values(action)
+    )
     action.delete()
 
 

@@ -35,7 +35,9 @@ class Edit:
     row: str  # The mode's key.
     field: str
     value: Any
-    was: str | None = None  # What the editor saw in the cell. If it holds something else, the edit is refused.
+    was: str | None = (
+        None  # What the editor saw in the cell. If it holds something else, the edit is refused.
+    )
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,8 @@ class _Batch:
         self.worksheet, self.change = worksheet, change
         self.refusals: list[Refusal] = []
         self._modes = {
-            mode.key: mode for mode in worksheet.modes.filter(key__in=keys).select_related("component__asset_class")
+            mode.key: mode
+            for mode in worksheet.modes.filter(key__in=keys).select_related("component__asset_class")
         }
         self._changed: dict[int, Mode] = {}
         self._rated: dict[tuple[int, int], Rating] = {}
@@ -92,7 +95,9 @@ class _Batch:
 
     @cached_property
     def _ratings(self) -> dict[tuple[int, int], Rating]:
-        return {(row.mode_id, row.rater_id): row for row in Rating.objects.filter(mode__in=self._modes.values())}
+        return {
+            (row.mode_id, row.rater_id): row for row in Rating.objects.filter(mode__in=self._modes.values())
+        }
 
     @cached_property
     def _actions(self) -> dict[int, list[Action]]:
@@ -162,9 +167,7 @@ class _Batch:
             return getattr(mode, field)
         if field == "action":
             return next((action.text for action in self._actions[mode.pk]), "")
-        if key not in self.worksheet.scales.keys:
-            message = _("%(name)s is not one of the worksheet’s factors: %(keys)s.")
-            raise ValueError(message % {"name": quoted(key), "keys": ", ".join(self.worksheet.scales.keys)})
+        self.worksheet.scales.factor(key)  # Refuses an unknown one.
         if group in ("agreed", "after"):
             return getattr(mode, group).get(key)
         if group not in self._raters:
@@ -217,23 +220,35 @@ class _Batch:
             first.text, first.version = text, self.change
             first.save()
         elif len(actions) > 1 or first.owner or first.due_on or first.state != Action.State.OPEN:
-            raise ValueError(_("There is more to these actions than their text. Delete them on the mode’s page."))
+            raise ValueError(
+                _("There is more to these actions than their text. Delete them on the mode’s page.")
+            )
         else:
             actions.pop().delete()
 
     def save(self, user: User | None) -> None:
         # An upsert, as `bulk_update` takes seconds over a pasted block.
         fields = [*TEXTS, "component", "agreed", "after", "version"]
-        for model, rows, names in ((Mode, self._changed, fields), (Rating, self._rated, ["answers", "version"])):
+        for model, rows, names in (
+            (Mode, self._changed, fields),
+            (Rating, self._rated, ["answers", "version"]),
+        ):
             manager: Any = model.objects
-            manager.bulk_create(rows.values(), _BATCH, update_conflicts=True, unique_fields=["id"], update_fields=names)
+            manager.bulk_create(
+                rows.values(), _BATCH, update_conflicts=True, unique_fields=["id"], update_fields=names
+            )
         if user and self._trail:
-            kept = {f"{str(mode)[:80]} (#{mode.pk}), {field}": both for mode, field, *both in self._trail[:_MOST_AUDITED]}
+            kept = {
+                f"{str(mode)[:80]} (#{mode.pk}), {field}": both
+                for mode, field, *both in self._trail[:_MOST_AUDITED]
+            }
             before, after = ({name: both[side] for name, both in kept.items()} for side in (0, 1))
             if more := len(self._trail[_MOST_AUDITED:]):
                 after[_("further cells")] = str(more)
             plant, subject = self.worksheet.plant, self.worksheet
-            audit.record(plant=plant, user=user, action="edited worksheet", subject=subject, before=before, after=after)
+            audit.record(
+                plant=plant, user=user, action="edited worksheet", subject=subject, before=before, after=after
+            )
 
 
 def _shown(value: Any) -> str:

@@ -58,7 +58,9 @@ def create_worksheet(*, plant: Plant, user: User | None, document: Document) -> 
     Rating.objects.bulk_create(ratings, _BATCH)
     actions = [Action(plant=plant, mode=mode, **vars(task)) for mode, line in pairs for task in line.actions]
     Action.objects.bulk_create(actions, _BATCH)
-    audit.record(plant=plant, user=user, action="created worksheet", subject=worksheet, after={"rows": len(modes)})
+    audit.record(
+        plant=plant, user=user, action="created worksheet", subject=worksheet, after={"rows": len(modes)}
+    )
     return worksheet
 
 
@@ -71,13 +73,17 @@ def import_worksheet(*, plant: Plant, user: User | None, reading: Reading, **det
         if details.get("asset") or details.get("asset_class"):
             document = replace(document, **{field: ""})
         elif named and not model.objects.filter(plant=plant, key=name_key(named)).exists():
-            notes.append(_("This plant has no %(name)s, so the worksheet is not tied to it.") % {"name": quoted(named)})
+            notes.append(
+                _("This plant has no %(name)s, so the worksheet is not tied to it.") % {"name": quoted(named)}
+            )
             document = replace(document, **{field: ""})
     given: dict[str, Any] = {name: value for name, value in details.items() if value}
     worksheet = create_worksheet(plant=plant, user=user, document=replace(document, **given))
     known, named_parts = components_by_name(worksheet), {line.component for line in document.lines} - {""}
     if unknown := sorted(name for name in named_parts if name_key(name) not in known):
-        notes.append(_("Not linked, as this plant has no such component: %(names)s.") % {"names": listed(unknown)})
+        notes.append(
+            _("Not linked, as this plant has no such component: %(names)s.") % {"names": listed(unknown)}
+        )
     found = [*((None, note) for note in notes), *reading.problems]
     worksheet.import_report = [{"line": line, "detail": detail} for line, detail in found]
     worksheet.save(update_fields=["import_report"])
@@ -154,7 +160,9 @@ def set_scales(
         ):
             return answer
         message = _("%(holder)s has %(value)s for %(scale)s, which the new scale lacks. Change that first.")
-        raise ValidationError(message % {"holder": quoted(str(holder)), "value": as_text(answer), "scale": scale})
+        raise ValidationError(
+            message % {"holder": quoted(str(holder)), "value": as_text(answer), "scale": scale}
+        )
 
     def carry(row: Mode | Rating | Rater, field: str, scale: str = "") -> None:
         old: Answers = getattr(row, field)
@@ -188,7 +196,10 @@ def scale_facts(scales: Scales) -> dict[str, str]:
         _("Severe from"): as_text(scales.severe_from),
     }
     facts |= {_("Importance of %(name)s") % {"name": one.label}: one.importance for one in scales.factors}
-    groups = [*((factor.label, factor.terms) for factor in scales.factors), (_("Importance"), scales.importance_terms)]
+    groups = [
+        *((factor.label, factor.terms) for factor in scales.factors),
+        (_("Importance"), scales.importance_terms),
+    ]
     for name, terms in groups:
         for term in terms:
             limit = _(", up to %(count)s a year") % {"count": as_text(term.per_year)} if term.per_year else ""
@@ -203,7 +214,9 @@ def _details(worksheet: Worksheet) -> dict[str, str]:
 def _describe(worksheet: Worksheet, *, name: str, asset: str, asset_class: str) -> None:
     worksheet.name = tidy(name)
     if not 0 < len(worksheet.name) <= NAME_LENGTH:
-        raise ValidationError({"name": _("Give a name of up to %(most)d characters.") % {"most": NAME_LENGTH}})
+        raise ValidationError(
+            {"name": _("Give a name of up to %(most)d characters.") % {"most": NAME_LENGTH}}
+        )
     if asset and asset_class:
         raise ValidationError({"asset": _("Give an asset or a class, not both.")})
     for field, model, named in (("asset", Asset, asset), ("asset_class", AssetClass, asset_class)):

@@ -30,8 +30,12 @@ def import_file(request: PlantRequest, plant: Plant) -> HttpResponse:
             content = base64.urlsafe_b64decode(said["content"])
         except ValueError:
             raise BadRequest("The draft is damaged.") from None
-        if said.get("sheet", "") != said.get("shown_sheet", ""):  # The other answers were about another sheet.
-            said = {name: said.get(name, "") for name in ("content", "file_name", "sheet", "asset", "asset_class")}
+        if said.get("sheet", "") != said.get(
+            "shown_sheet", ""
+        ):  # The other answers were about another sheet.
+            said = {
+                name: said.get(name, "") for name in ("content", "file_name", "sheet", "asset", "asset_class")
+            }
         return _draft(request, plant, content, said)
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if form.is_valid():
@@ -100,6 +104,8 @@ def _preview(reading: Reading) -> dict[str, Any]:
             {"header": header, "role": role, "sample": next(filter(None, table.column(at)), "")}
             for at, (header, role) in enumerate(zip(table.headers, reading.roles, strict=True))
         ],
-        "has_setup": reading.is_export and any(map(any, (table.column(at) for at, header in enumerate(table.headers) if header == columns.SETUP))),
-        "sample": [(line, [line.agreed.get(key, "") for key in document.scales.keys]) for line in document.lines[:_PREVIEWED]],
+        "sample": [
+            (line, [line.agreed.get(key, "") for key in document.scales.keys])
+            for line in document.lines[:_PREVIEWED]
+        ],
     }

@@ -31,7 +31,10 @@ def mode_page(request: PlantRequest, worksheet: Worksheet, number: int) -> HttpR
     mode, rates = get_object_or_404(worksheet.modes, pk=number), "rate" in request.POST
     action_form = ActionForm(request.POST if request.POST and not rates else None, prefix="action")
     after_form = AfterForm(
-        request.POST if rates else None, scales=worksheet.scales, after=mode.after, initial={"version": mode.version}
+        request.POST if rates else None,
+        scales=worksheet.scales,
+        after=mode.after,
+        initial={"version": mode.version},
     )
     if action_form.is_valid():
         with action_form.reporting():
@@ -51,7 +54,9 @@ def mode_page(request: PlantRequest, worksheet: Worksheet, number: int) -> HttpR
 def _rate_again(request: PlantRequest, worksheet: Worksheet, mode: Mode, said: dict[str, Any]) -> None:
     begin(worksheet)
     reread(mode, said.pop("version"))
-    if refused := edit_cells(worksheet, user=request.user, edits=[Edit(mode.key, *cell) for cell in said.items()]):
+    if refused := edit_cells(
+        worksheet, user=request.user, edits=[Edit(mode.key, *cell) for cell in said.items()]
+    ):
         raise ValidationError({one.field: one.message for one in refused})
 
 
@@ -62,8 +67,13 @@ def _facts(worksheet: Worksheet, mode: Mode) -> dict[str, Any]:
     if row is None:
         raise Http404
     line, keys = row.line, document.scales.keys
-    answers = [(_("Agreed"), line.agreed), *((one.name, line.team.get(one.name, {})) for one in document.members)]
-    checks = observed.checks(document, report.ranking, observed.observed_in(worksheet)) if line.component else []
+    answers = [
+        (_("Agreed"), line.agreed),
+        *((one.name, line.team.get(one.name, {})) for one in document.members),
+    ]
+    checks = (
+        observed.checks(document, report.ranking, observed.observed_in(worksheet)) if line.component else []
+    )
     actions = list(mode.actions.all())
     return {
         "report": report,
@@ -72,7 +82,9 @@ def _facts(worksheet: Worksheet, mode: Mode) -> dict[str, Any]:
         "answers": [(name, [as_text(given.get(key)) for key in keys]) for name, given in answers],
         "merged": [row.result["ratings"].get(key) for key in keys],
         "cuts": list(zip(levels, row.result["cuts"], strict=False)),
-        "chart": membership_chart({_("Fuzzy risk"): row.result}, levels, document.scales.rating_max) if row.result["rank"] else None,
+        "chart": membership_chart({_("Fuzzy risk"): row.result}, levels, document.scales.rating_max)
+        if row.result["rank"]
+        else None,
         "check": next((check for check in checks if check.line is line), None),
         "actions": actions,
         "achieved": is_achieved([action.state for action in actions]),
@@ -89,7 +101,9 @@ def is_achieved(states: list[str]) -> bool:
 def action_list(request: PlantRequest, worksheet: Worksheet) -> HttpResponse:
     report, form, day = Report(document_of(worksheet)), ActionFilter(request.GET), today(worksheet.plant)
     rows = {row.line.id: row for row in report.rows}
-    actions = [action for action in Action.objects.filter(mode__worksheet=worksheet) if action.mode_id in rows]
+    actions = [
+        action for action in Action.objects.filter(mode__worksheet=worksheet) if action.mode_id in rows
+    ]
     pending = [action for action in actions if action.state in Action.PENDING]
     overdue = [action for action in pending if action.due_on and action.due_on < day]
     wanted = form.cleaned_data if form.is_valid() else {"show": "", "q": ""}
@@ -103,7 +117,11 @@ def action_list(request: PlantRequest, worksheet: Worksheet) -> HttpResponse:
         if wanted["q"].casefold() in f"{action.text} {action.owner} {row.line.label}".casefold()
     ]
     found.sort(key=lambda one: (one[0].state not in Action.PENDING, one[1].result["rank"] or 0))
-    urgent = [row for row in report.unrated + report.ranked if row.result["severe"] or row.result["action_priority"] == "H"]
+    urgent = [
+        row
+        for row in report.unrated + report.ranked
+        if row.result["severe"] or row.result["action_priority"] == "H"
+    ]
     return show(
         request,
         worksheet,
@@ -123,7 +141,9 @@ def action_page(request: PlantRequest, worksheet: Worksheet, number: int) -> Htt
         delete_action(action, user=request.user)
         messages.success(request, _("Deleted the action."))
         return go(worksheet, "mode", action.mode_id)
-    form = ActionForm(request.POST or None, initial={name: getattr(action, name) for name in (*FIELDS, "version")})
+    form = ActionForm(
+        request.POST or None, initial={name: getattr(action, name) for name in (*FIELDS, "version")}
+    )
     if form.is_valid():
         with form.reporting(action):
             save_action(action.mode, user=request.user, action=action, **form.cleaned_data)

@@ -79,7 +79,7 @@ def history(request: PlantRequest, worksheet: Worksheet) -> HttpResponse:
         compared=sum(check.verdict != "cannot-tell" for check in checks),
         offers=offers[:_OFFERS],
         more_offers=len(offers[_OFFERS:]),
-        status=analysis_status(worksheet.plant),
+        fresh=analysis_status(worksheet.plant).fresh,
     )
 
 

@@ -69,13 +69,17 @@ def worksheet_list(request: PlantRequest, plant: Plant) -> HttpResponse:
         mode_count=Count("modes", distinct=True),
         pending=Count("modes__actions", filter=Q(modes__actions__state__in=Action.PENDING)),
     )
-    return render(request, "fmea/list.html", {"page": paginate(request, counted.order_by("-changed_at", "pk"))})
+    return render(
+        request, "fmea/list.html", {"page": paginate(request, counted.order_by("-changed_at", "pk"))}
+    )
 
 
 @plant_view(read=Role.ENGINEER)
 def new(request: PlantRequest, plant: Plant) -> HttpResponse:
     if "example" in request.POST:
-        return go(services.create_worksheet(plant=plant, user=request.user, document=example_document()), "ranking")
+        return go(
+            services.create_worksheet(plant=plant, user=request.user, document=example_document()), "ranking"
+        )
     form = NewForm(request.POST or None, plant=plant)
     if form.is_valid():
         scales = default_scales(form.cleaned_data["rating_max"], rate_in=form.cleaned_data["rate_in"])
@@ -122,10 +126,14 @@ def export(request: PlantRequest, worksheet: Worksheet) -> HttpResponse:
 @worksheet_view()
 def details(request: PlantRequest, worksheet: Worksheet) -> HttpResponse:
     initial = {name: str(getattr(worksheet, name) or "") for name in ("name", "asset", "asset_class")}
-    form = DetailsForm(request.POST or None, plant=worksheet.plant, initial=initial | {"version": worksheet.version})
+    form = DetailsForm(
+        request.POST or None, plant=worksheet.plant, initial=initial | {"version": worksheet.version}
+    )
     if form.is_valid():
         with form.reporting(worksheet):
-            services.change_worksheet(worksheet, user=request.user, version=form.cleaned_data["version"], **form.details)
+            services.change_worksheet(
+                worksheet, user=request.user, version=form.cleaned_data["version"], **form.details
+            )
             messages.success(request, _("Saved."))
             return go(worksheet, "details")
         worksheet.refresh_from_db()
@@ -156,10 +164,14 @@ def scales(request: PlantRequest, worksheet: Worksheet) -> HttpResponse:
         # The rows of a form that was drawn for other terms say nothing about renaming today's.
         renamed = form.renamed if request.POST.get("drawn_for") == str(worksheet.version) else {}
         with form.reporting(worksheet):
-            services.set_scales(worksheet, user=request.user, scales=form.scales, version=version, renamed=renamed)
+            services.set_scales(
+                worksheet, user=request.user, scales=form.scales, version=version, renamed=renamed
+            )
             messages.success(request, _("Saved. The ranking now uses these scales."))
             return go(worksheet, "scales")
-    return show(request, worksheet, "scales", form=form, drawn_for=request.POST.get("drawn_for", worksheet.version))
+    return show(
+        request, worksheet, "scales", form=form, drawn_for=request.POST.get("drawn_for", worksheet.version)
+    )
 
 
 @worksheet_view()
