@@ -161,6 +161,8 @@ class ScalesForm(VersionedForm):
             term = {part: self.cleaned_data.get(name) for part, name in names.items()}
             if not term["code"] and (row < len(old) or not any(term.values())):
                 continue
+            if not term["code"]:
+                self.add_error(names["code"], _("A term needs a code."))
             try:
                 pieces = re.split(r"[,;]?\s+|;", (term["number"] or "").strip("() "))
                 pieces = pieces[0].split(",") if len(pieces) == 1 and pieces[0].count(",") > 1 else pieces
