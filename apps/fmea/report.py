@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby, islice
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -12,6 +13,8 @@ from apps.fmea.document import Document, Line
 from apps.fmea.scales import as_text
 from apps.methods.fmea.classic import nearest_step
 from apps.tables.errors import first_of
+
+Curve = tuple[str, str, list[list[float]]]  # Its name in the legend, its tooltip and its cuts.
 
 _CURVES = 7
 _LISTED = 15
@@ -25,10 +28,6 @@ class Row:
     result: dict[str, Any]
     values: list[float | None]  # In the order of the factors.
     shift: int = 0  # Places higher than by RPN, beyond what ties leave open.
-
-    @property
-    def places(self) -> int:
-        return abs(self.shift)
 
     @property
     def cell(self) -> tuple[int, int] | None:
@@ -98,7 +97,7 @@ class Report:
     @cached_property
     def moved(self) -> list[Row]:
         """Those that the two rankings place differently, the furthest first."""
-        return sorted((row for row in self.ranked if row.shift), key=lambda row: -row.places)
+        return sorted((row for row in self.ranked if row.shift), key=lambda row: -abs(row.shift))
 
     @cached_property
     def overtaken(self) -> list[Row]:
@@ -133,15 +132,13 @@ class Report:
 
     @property
     def chart(self) -> dict[str, Any]:
-        curves = {
-            _("%(rank)d. %(label)s (row %(number)d)")
-            % {
-                "rank": row.result["rank"],
-                "label": _short(row.line.label, 32),
-                "number": row.number,
-            }: row.result
-            for row in self.ranked[:_CURVES]
-        }
+        """One curve for each of the first ranks, as modes that are rated alike would hide each other."""
+        curves = []
+        for rank, rows in islice(groupby(self.ranked, key=lambda row: row.result["rank"]), _CURVES):
+            tied = list(rows)
+            names = first_of([_short(row.line.label, 60) for row in tied], 3)
+            name = f"{rank}. {names}" if len(names) <= 8 else _("Rank %(rank)d") % {"rank": rank}
+            curves.append((name, names, tied[0].result["cuts"]))
         return membership_chart(curves, self.ranking["alpha_levels"], self.document.scales.rating_max)
 
     @property
@@ -178,10 +175,10 @@ class Report:
         return found
 
 
-def membership_chart(results: dict[str, dict[str, Any]], levels: list[float], top: int) -> dict[str, Any]:
+def membership_chart(curves: list[Curve], levels: list[float], top: int) -> dict[str, Any]:
     series = []
-    for index, (name, result) in enumerate(results.items()):
-        cuts = list(zip(result["cuts"], levels, strict=True))
+    for index, (name, tip, bounds) in enumerate(curves):
+        cuts = list(zip(bounds, levels, strict=True))
         points = [[ends[0], level] for ends, level in cuts] + [[ends[1], level] for ends, level in cuts[::-1]]
         series.append(
             {
@@ -193,16 +190,17 @@ def membership_chart(results: dict[str, dict[str, Any]], levels: list[float], to
                 "data": [
                     {
                         "value": point,
-                        "tip": f"{name}\n{point[0]:.2f}, \N{GREEK SMALL LETTER ALPHA} = {point[1]:g}",
+                        "tip": f"{tip}\n{point[0]:.2f}, \N{GREEK SMALL LETTER ALPHA} = {point[1]:g}",
                     }
                     for point in points
                 ],
             }
         )
-    ends = [end for result in results.values() for end in result["cuts"][0]] or [1, top]
-    span = {"min": max(int(min(ends) - 0.25), 1), "max": min(int(max(ends) + 1.25), top)}
+    ends = [end for curve in curves for end in curve[2][0]] or [1, top]
+    span = {"min": max(int(min(ends) * 2 - 0.1) / 2, 1), "max": min(int(max(ends) * 2 + 1.1) / 2, top)}
     return {
-        "legend": {"show": len(series) > 1},
+        "legend": {"type": "plain", "itemWidth": 18} if len(series) > 1 else None,
+        "grid": {"top": 64 if len(series) > 1 else 16},
         "tooltip": {"trigger": "item"},
         "xAxis": {"type": "value", "name": _("Fuzzy risk"), **span},
         "yAxis": {"type": "value", "name": _("Membership"), "min": 0, "max": 1},

@@ -19,8 +19,10 @@ from apps.tables.errors import quoted
 Answer = str | float  # A term's code, or a number.
 
 MOST_TERMS = 15
+# The paper's frequencies leave gaps; a term's limit is then the geometric middle of the gap.
+_PER_YEAR = {"R": 0.2, "L": 1, "M": 14, "H": 210}
 # Also "4 - high" and "4 (high)", as the lists in people's spreadsheets have it.
-_NUMBER = re.compile(r"([-+]?[0-9]{0,9}[.,]?[0-9]{1,17})(?:\s*[-:=(]\s*[^\W\d]\D*)?")
+_NUMBER = re.compile(r"([-+]?[0-9]{0,9}[.,]?[0-9]{1,20})(?:\s*[-:=(]\s*[^\W\d]\D*)?")
 
 
 def _code(text: str) -> str:
@@ -151,6 +153,8 @@ class Scales(Model):
 
 
 def _read(given: Any, terms: Sequence[Term], numbers: str) -> Answer | None:
+    if isinstance(given, int | float):
+        return int(given) if isinstance(given, float) and given.is_integer() else given
     text = "" if given is None else plain(str(given))
     if any(term.code == text for term in terms):
         return text
@@ -172,24 +176,54 @@ def as_text(answer: Answer | None) -> str:
     return f"{answer:.15f}".rstrip("0").rstrip(".") if 0 < answer < 1e-3 else str(answer).removesuffix(".0")
 
 
+def _guides(rating_max: int) -> dict[str, dict[str, str]]:
+    """The frequencies and the two hazards are the paper's. The rest is a start for a plant's own."""
+    occurrence = {
+        "R": _("rarer than once in 5 years"),
+        "L": _("once in 1 to 5 years"),
+        "M": _("once in 3 to 12 months"),
+        "H": _("once in 3 to 7 days"),
+        "VH": _("more than daily"),
+    }
+    nuisance, reduced, stop = _("a nuisance, with no loss of output"), _("reduced output"), _("a short stop")
+    severity = {
+        "N": _("no effect"),
+        "VMR": _("hardly noticed"),
+        "MR": nuisance,
+        "VL": _("slightly reduced output"),
+        "L": reduced,
+        "M": stop,
+        "H": _("a stop, with damage"),
+        "VH": _("a long stop, with major damage"),
+        "HWW": _("a hazard with warning"),
+        "HWOW": _("a hazard without warning"),
+    }
+    monitored, checked, none = (
+        _("monitored all the time"),
+        _("a routine check may find it"),
+        _("no check finds it"),
+    )
+    detection = {"AC": monitored, "M": checked, "AU": none}
+    if rating_max == 5:
+        severity = {"VL": nuisance, "L": reduced, "M": stop, "H": severity["VH"], "VH": _("a hazard")}
+        detection = {"VH": monitored, "M": checked, "VL": none}
+    return {"occurrence": occurrence, "severity": severity, "detection": detection}
+
+
 def default_scales(rating_max: int = 10, *, rate_in: str = "words") -> Scales:
     """The paper's terms on 1 to 10, or five plain steps on 1 to 5."""
-    # The paper's frequencies leave gaps; a term's limit is then the geometric middle of the gap.
-    occurrence = {
-        "R": (_("rarer than once in 5 years"), 0.2),
-        "L": (_("once in 1 to 5 years"), 1),
-        "M": (_("once in 3 to 12 months"), 14),
-        "H": (_("once in 3 to 7 days"), 210),
-        "VH": (_("more than daily"), None),
-    }
-    severity = {"HWW": (_("a hazard with warning"), None), "HWOW": (_("a hazard without warning"), None)}
+    guides = _guides(rating_max)
 
     def terms(scale: str) -> list[Term]:
-        guides: Any = {"occurrence": occurrence, "severity": severity}.get(scale, {})
         return [
-            Term(code=code, label=label, number=list(number), guide=guide, per_year=per_year)
+            Term(
+                code=code,
+                label=label,
+                number=list(number),
+                guide=guides.get(scale, {}).get(code, ""),
+                per_year=_PER_YEAR.get(code) if scale == "occurrence" else None,
+            )
             for code, (label, number) in DEFAULT_SCALES[rating_max][scale].items()
-            for guide, per_year in [guides.get(code, ("", None))]
         ]
 
     factors = (

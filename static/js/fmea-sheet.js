@@ -34,7 +34,7 @@ export class Sheet extends EventTarget {
     });
     document.addEventListener("mouseup", () => (this.dragging = false));
     view.body.addEventListener("dblclick", () => this.#open());
-    view.scroller.addEventListener("scroll", () => view.draw(this.active, this.range), { passive: true });
+    view.scroller.addEventListener("scroll", () => (this.editing ? this.draw() : view.draw(this.active, this.range)), { passive: true });
     new ResizeObserver(() => this.draw()).observe(view.scroller);
   }
 

@@ -1,7 +1,8 @@
 // Which rows and columns the grid shows, and their drawing. Only the rows in sight are in the page.
 const ROW_HEIGHT = 42;
 const SPARE_ROWS = 6;
-const WIDTHS = { system: 110, assembly: 120, item: 120, name: 150, effect: 160, cause: 160, action: 200 };
+const MOST_DOCKED = 4;
+const WIDTHS = { system: 96, assembly: 104, item: 112, name: 136, effect: 160, cause: 160, action: 200 };
 const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
 
 export function element(tag, properties = {}, ...children) {
@@ -59,6 +60,10 @@ export class View {
     if (shape === this.shape) return;
     let left = 0;
     for (const column of columns) [column.left, left] = [left, left + column.width];
+    // The ratings wait at the far edge until they are scrolled to, so that they show beside any text.
+    const ratings = columns.filter((column) => column.factor);
+    const end = ratings.at(-1).left + ratings.at(-1).width;
+    if (ratings.length <= MOST_DOCKED) for (const column of ratings) column.docked = end - column.left - column.width;
     Object.assign(this, { columns, shape });
     this.grid.style.width = `${left}px`;
     this.grid.ariaColCount = columns.length;
@@ -142,20 +147,29 @@ export class View {
     return Math.max(Math.floor((this.scroller.clientHeight - this.head.offsetHeight) / ROW_HEIGHT), 1);
   }
 
+  // The width of the "pinned" or "docked" columns. On a narrow screen most of them scroll.
+  #stuck(kind) {
+    const cells = [...this.head.querySelectorAll(`.${kind}`)].filter((cell) => getComputedStyle(cell).position === "sticky");
+    return cells.reduce((sum, cell) => sum + cell.offsetWidth, 0);
+  }
+
   box(row, column) {
-    const { left, width } = this.columns[column];
-    return { top: this.head.offsetHeight + row * ROW_HEIGHT, left, width, height: ROW_HEIGHT };
+    const { left, width, docked } = this.columns[column];
+    const edge = Math.abs(this.scroller.scrollLeft) + this.scroller.clientWidth;
+    const shown = docked !== undefined && this.#stuck("docked") ? Math.min(left, edge - docked - width) : left;
+    return { top: this.head.offsetHeight + row * ROW_HEIGHT, left: shown, width, height: ROW_HEIGHT };
   }
 
   reveal(row, column) {
     const { scroller } = this;
     const { top, left, width, height } = this.box(row, column);
-    const stuck = [...this.head.querySelectorAll(".pinned")].filter((cell) => getComputedStyle(cell).position === "sticky");
-    const pinned = stuck.reduce((sum, cell) => sum + cell.offsetWidth, 0);
+    const pinned = this.#stuck("pinned");
+    const covered = column < this.columns.findIndex((one) => one.factor) ? this.#stuck("docked") : 0;
     scroller.scrollTop = Math.min(Math.max(scroller.scrollTop, top + height - scroller.clientHeight), row * ROW_HEIGHT);
-    if (column < stuck.length) return;
+    if (left < pinned) return;
     const sign = getComputedStyle(scroller).direction === "rtl" ? -1 : 1;
-    scroller.scrollLeft = sign * Math.min(Math.max(sign * scroller.scrollLeft, left + width - scroller.clientWidth), left - pinned);
+    const least = left + width + covered - scroller.clientWidth;
+    scroller.scrollLeft = sign * Math.min(Math.max(sign * scroller.scrollLeft, least), left - pinned);
   }
 
   draw(active, range) {
@@ -191,6 +205,10 @@ export class View {
     cell.dataset.field = column.field;
     cell.style.width = `${column.width}px`;
     if (column.pinned) cell.style.insetInlineStart = `${column.left}px`;
+    if (column.docked !== undefined) {
+      cell.style.insetInlineEnd = `${column.docked}px`;
+      cell.classList.add("docked");
+    }
     for (const look of ["pinned", "number", "editable"]) cell.classList.toggle(look, Boolean(column[look]));
     return cell;
   }

@@ -150,7 +150,7 @@ def test_an_export_that_lost_its_setup_keeps_the_ratings_and_says_so():
     headers, rows = as_table(document := example_document(), document.ranking())
     reading = read(write_csv(headers, rows[1:]))
     assert reading.document.lines == document.lines[1:]
-    assert "lost its setup" in reading.notes[-1]
+    assert ["lost its setup" in note for note in reading.notes] == [True]
 
 
 texts = st.text("aé=+-@'\",;|\t\n 0.#", max_size=6).map(tidy) | st.sampled_from(

@@ -87,6 +87,8 @@ def exported_columns(document: Document, actions: int) -> list[tuple[str, str]]:
     factors = document.scales.factors
     columns = [("No.", "number"), *((header, role) for role, header in _EXPORTED.items())]
     columns += [(factor.label, f"agreed.{factor.key}") for factor in factors]
+    if document.members:
+        columns += [(f"{factor.label}, team mean", f"result.mean.{factor.key}") for factor in factors]
     columns += [(header, f"result.{key}") for key, header in _RESULTS.items()]
     for number in range(1, actions + 1):
         suffix = f" {number}" if number > 1 else ""

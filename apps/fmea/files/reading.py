@@ -2,6 +2,7 @@
 
 import json
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePath
@@ -125,8 +126,7 @@ def read_lines(reading: Reading, *, date_order: str = "") -> None:
             reading.document.lines.append(_line(reading, row, cells, dates))
     if not reading.document.lines:
         raise TableError(_("No row can be read. Line %(line)d: %(why)s") % _first_problem(reading))
-    if not reading.is_export:
-        _add_notes(reading)
+    _add_notes(reading)
 
 
 def read_worksheet(content: bytes, *, name: str, options: Options) -> Reading:
@@ -215,7 +215,7 @@ def _filled(cells: dict[str, str], above: dict[str, str]) -> dict[str, str]:
 def _is_continued(reading: Reading, row: Row, cells: dict[str, str]) -> bool:
     """Whether a row that only names an item is the heading of the rows below it."""
     rows = reading.table.rows
-    below = reading.cells(next(other for other in rows if other.line > row.line))
+    below = reading.cells(rows[bisect_right(rows, row.line, key=lambda other: other.line)])
     filled = _filled(below, cells)
     return all(filled.get(level) == cells[level] for level in _LEVELS if cells.get(level))
 
@@ -287,12 +287,15 @@ def _check_rpn(reading: Reading, row: Row, line: Line, stated: str) -> None:
 
 def _add_notes(reading: Reading) -> None:
     headers, lines = reading.table.headers, reading.document.lines
-    if unused := [header or f"#{at + 1}" for at, header in enumerate(headers) if not reading.roles[at]]:
+    own = columns.exported_columns(reading.document, 1) if reading.is_export else []
+    derived = {columns.SETUP, *(header for header, _role in own)}
+    left_out = [header or f"#{at + 1}" for at, header in enumerate(headers) if not reading.roles[at]]
+    if unused := [header for header in left_out if header not in derived]:
         reading.notes.append(_("These columns are left out: %(headers)s.") % {"headers": listed(unused)})
     if lacking := [key for key in CLASSIC if f"agreed.{key}" not in reading.roles]:
         message = _("No column holds %(factors)s, so the modes stay unrated until the team rates them.")
         reading.notes.append(message % {"factors": ", ".join(lacking)})
-    if any(isinstance(line.agreed.get("detection"), str) for line in lines):
+    if not reading.has_setup and any(isinstance(line.agreed.get("detection"), str) for line in lines):
         reading.notes.append(
             _("Words for detection are read as the chance of detection: high is a low risk.")
         )

@@ -34,6 +34,7 @@ def _cells(document: Document, line: Line, result: dict[str, Any]) -> dict[str, 
         "severe": "yes" if result["severe"] else None,
         "centroid_after": _rounded(result["after"] and result["after"]["centroid"]),
     }
+    groups["result.mean"] = {key: _rounded(value) for key, value in result["values"].items()}
     for number, member in enumerate(document.members, start=1):
         groups[f"member{number}"] = line.team.get(member.name, {})
     for number, task in enumerate(line.actions, start=1):

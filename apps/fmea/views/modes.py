@@ -80,9 +80,11 @@ def _facts(worksheet: Worksheet, mode: Mode) -> dict[str, Any]:
         "row": row,
         "texts": [(TEXTS[name], text) for name, text in line.texts.items() if text],
         "answers": [(name, [as_text(given.get(key)) for key in keys]) for name, given in answers],
-        "merged": [row.result["ratings"].get(key) for key in keys],
+        "merged": [list(dict.fromkeys(row.result["ratings"].get(key, ()))) for key in keys],
         "cuts": list(zip(levels, row.result["cuts"], strict=False)),
-        "chart": membership_chart({_("Fuzzy risk"): row.result}, levels, document.scales.rating_max)
+        "chart": membership_chart(
+            [("", _("Fuzzy risk"), row.result["cuts"])], levels, document.scales.rating_max
+        )
         if row.result["rank"]
         else None,
         "check": next((check for check in checks if check.line is line), None),
