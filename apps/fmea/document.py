@@ -87,7 +87,7 @@ class Document:
             Line(**line | {"actions": [Task(**task) for task in line["actions"]]}) for line in data["lines"]
         ]
         members = [Person(**member) for member in data["members"]]
-        return cls(**data | {"scales": Scales(**data["scales"]), "members": members, "lines": lines})
+        return cls(data["name"], Scales(**data["scales"]), data["asset"], data["asset_class"], members, lines)
 
     def voters(self) -> list[Person]:
         """The members who count. One who has answered nothing yet must not unrank every mode."""

@@ -59,7 +59,8 @@ class ScalesForm(VersionedForm):
     def __init__(self, data: Any, *, scales: Scales, version: int) -> None:
         initial = {"version": version, "rate_in": scales.rate_in, "severe_from": as_text(scales.severe_from)}
         super().__init__(data, initial=initial)
-        self._old, self.sections = scales, []
+        self._old = scales
+        self.sections: list[dict[str, Any]] = []
         self._terms = {factor.key: factor.terms for factor in scales.factors} | {
             IMPORTANCE: scales.importance_terms
         }

@@ -22,7 +22,7 @@ MOST_TERMS = 15
 # The paper's frequencies leave gaps; a term's limit is then the geometric middle of the gap.
 _PER_YEAR = {"R": 0.2, "L": 1, "M": 14, "H": 210}
 # Also "4 - high" and "4 (high)", as the lists in people's spreadsheets have it.
-_NUMBER = re.compile(r"([-+]?[0-9]{0,9}[.,]?[0-9]{1,20})(?:\s*[-:=(]\s*[^\W\d]\D*)?")
+_NUMBER = re.compile(r"([-+]?[0-9]{0,9}[.,]?[0-9]{1,20}(?:[eE][-+]?[0-9]{1,2})?)(?:\s*[-:=(]\s*[^\W\d]\D*)?")
 
 
 def _code(text: str) -> str:

@@ -91,10 +91,10 @@ def _described(team: FmeaInput, own: Floats, opinions: Floats, merged: Floats) -
     severe = np.zeros(len(team.modes), dtype=bool)
     if "severity" in factors:
         severities = _middles(opinions[:, :, factors.index("severity")])
-        severe = (severities >= (team.severe_from or team.rating_max - 1)).any(axis=0)
+        severe |= (severities >= (team.severe_from or team.rating_max - 1)).any(axis=0)
     answers = _middles(own)
     spreads = np.nan_to_num(np.fmax.reduce(answers) - np.fmin.reduce(answers))
-    modes = []
+    modes: list[dict[str, Any]] = []
     for mode, is_severe, numbers, middles, spread in zip(
         team.modes, severe.tolist(), merged.tolist(), _middles(merged).tolist(), spreads.tolist(), strict=True
     ):

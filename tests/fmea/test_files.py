@@ -85,6 +85,12 @@ def test_a_bad_rating_names_its_cell_and_leaves_the_mode_unrated():
     assert [mode["rank"] for mode in reading.document.ranking()["modes"]] == [None, 1]
 
 
+@pytest.mark.parametrize("stated", ["1000", "1 000", "1,000", "1.000", "1E+03"])
+def test_numbers_are_read_as_spreadsheets_write_them(stated):
+    reading = read(f"Failure mode;S;O;D;RPN\nLeaks;10,0;1E+01;10;{stated}\n")
+    assert (list(reading.document.lines[0].agreed.values()), reading.problems) == ([10] * 3, [])
+
+
 def test_the_columns_of_an_automotive_form():
     text = (
         "Focus Element;Failure Effects (FE);Severity (S);Failure Mode (FM);Failure Cause (FC);"

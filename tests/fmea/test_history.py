@@ -18,7 +18,7 @@ START, END = date(2016, 1, 1), date(2020, 1, 1)  # Four years exactly.
 
 @pytest.fixture
 def history(plant, engineer):
-    """Two pumps: on P-1 the seal failed 10 times and the bearing 3, and its impeller was changed as planned."""
+    """Two pumps. On P-1 the seal failed 10 times and the bearing 3; its impeller was changed as planned."""
     for number in ("P-1", "P-2"):
         save_asset(
             plant=plant, user=None, number=number, asset_class="Pump", observed_from=START, observed_until=END

@@ -70,6 +70,8 @@ def test_a_link_changes_nothing_but_its_members_answers(client, sheet, paper):
         ("", "cost", "H", ""),
     ]
     assert len(send(client, link(rater), *edits)["refused"]) == 5
+    flood = {"edits": [{"row": "", "field": "severity", "value": "H", "was": ""}] * 200}
+    assert client.post(link(rater), flood, content_type="application/json").status_code == 400
     assert document_of(sheet) == before
     revoke(rater.invitation, user=None)
     assert client.post(link(rater), {}, content_type="application/json").status_code == 404

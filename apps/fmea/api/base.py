@@ -29,11 +29,9 @@ class AnswerField(serializers.Field[Any, Any, Any, Any]):
         return value
 
 
-def by_factor(help_text: str, **options: Any) -> serializers.DictField:
+def by_factor(help_text: str, *, required: bool = False) -> serializers.DictField:
     help_text = f"{help_text} By factor: a term, a number, or null to clear it."
-    return serializers.DictField(
-        child=AnswerField(allow_null=True), help_text=help_text, **{"required": False} | options
-    )
+    return serializers.DictField(child=AnswerField(allow_null=True), help_text=help_text, required=required)
 
 
 def text(**options: Any) -> serializers.CharField:

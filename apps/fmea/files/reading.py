@@ -19,6 +19,7 @@ from apps.kinds.fmea_scales import CLASSIC
 from apps.tables import Row, Table, TableError, date_reader, read_table
 from apps.tables.cells import NO_VALUE
 from apps.tables.errors import listed, quoted
+from apps.tables.numbers import readings
 from apps.tables.table import column_name
 
 MOST_BYTES = 20_000_000
@@ -182,17 +183,18 @@ def _scales(reading: Reading, rating_max: int | None) -> Scales:
     wide, answers = default_scales(), []
     for at, role in enumerate(reading.roles):
         if (key := role.partition(".")[2]) in CLASSIC:
-            for cell in set(reading.table.column(at)):
+            for cell in filter(None, reading.table.column(at)):
                 try:
                     answers.append(wide.rating(key, cell))
                 except ValueError:
                     continue  # It is reported with its line.
     numbers = [answer for answer in answers if isinstance(answer, int | float)]
+    is_numeric = 2 * len(numbers) > len(answers) - answers.count(None)
     if rating_max is None:
-        rating_max = 5 if numbers and max(numbers) <= 5 else 10
+        rating_max = 5 if is_numeric and max(numbers) <= 5 else 10
         if rating_max == 5:
             reading.notes.append(_("No rating is above 5, so the scale is taken to be 1 to 5."))
-    return default_scales(rating_max, rate_in="numbers" if numbers else "words")
+    return default_scales(rating_max, rate_in="numbers" if is_numeric else "words")
 
 
 def _filled(cells: dict[str, str], above: dict[str, str]) -> dict[str, str]:
@@ -275,12 +277,7 @@ def _check_rpn(reading: Reading, row: Row, line: Line, stated: str) -> None:
     if not stated or len(numbers) < len(CLASSIC):
         return
     product = round(math.prod(numbers), 6)
-    try:
-        # Only 1,000 can have a thousands mark.
-        number = 1000 if stated in ("1,000", "1.000") and product == 1000 else float(stated.replace(",", "."))
-    except ValueError:
-        number = math.nan
-    if not abs(number - product) <= 0.5:
+    if not any(abs(float(number) - product) <= 0.5 for number in readings(stated).values()):
         message = _("the file states %(stated)s, but the ratings multiply to %(product)s, which is used.")
         reading.report(row, "rpn", message % {"stated": quoted(stated), "product": as_text(product)})
 

@@ -68,16 +68,16 @@ def create_worksheet(*, plant: Plant, user: User | None, document: Document) -> 
 def import_worksheet(*, plant: Plant, user: User | None, reading: Reading, **details: str) -> Worksheet:
     """`details` are a name, asset or class in place of the file's. What this plant lacks is reported."""
     document, notes = reading.document, list(reading.notes)
+    given: dict[str, Any] = {name: value for name, value in details.items() if value}
     for field, model in (("asset", Asset), ("asset_class", AssetClass)):
         named = getattr(document, field)
         if details.get("asset") or details.get("asset_class"):
-            document = replace(document, **{field: ""})
+            given.setdefault(field, "")
         elif named and not model.objects.filter(plant=plant, key=name_key(named)).exists():
             notes.append(
                 _("This plant has no %(name)s, so the worksheet is not tied to it.") % {"name": quoted(named)}
             )
-            document = replace(document, **{field: ""})
-    given: dict[str, Any] = {name: value for name, value in details.items() if value}
+            given.setdefault(field, "")
     worksheet = create_worksheet(plant=plant, user=user, document=replace(document, **given))
     known, named_parts = components_by_name(worksheet), {line.component for line in document.lines} - {""}
     if unknown := sorted(name for name in named_parts if name_key(name) not in known):

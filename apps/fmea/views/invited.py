@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
@@ -13,6 +14,7 @@ from apps.fmea.models import Rater
 from apps.fmea.scales import Factor, Scales, Term, as_text, question
 from apps.fmea.services.team import answer
 from apps.fmea.views.worksheets import changes_in
+from apps.kinds.fmea import MOST_FACTORS
 from apps.web.lists import paginate
 
 _MODES_PER_PAGE = 10
@@ -23,7 +25,10 @@ _Option = tuple[str, str, str]  # Value, label and guidance.
 def form(request: HttpRequest, rater: Rater) -> HttpResponse:
     worksheet = rater.worksheet
     if request.method == "POST":
-        refused = answer(rater, [cell.edit() for cell in changes_in(request).edits])
+        edits = [cell.edit() for cell in changes_in(request).edits]
+        if len(edits) > (_MODES_PER_PAGE + 1) * MOST_FACTORS:
+            raise BadRequest("These are more answers than a page holds.")
+        refused = answer(rater, edits)
         own = _answers(rater) | {"": rater.importance}
         told = [asdict(one) | {"current": as_text(own.get(one.row, {}).get(one.field))} for one in refused]
         return JsonResponse({"refused": told, **_progress(rater, _answers(rater))})
