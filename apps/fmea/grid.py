@@ -12,6 +12,7 @@ from apps.fmea.selectors import components_in_scope, document_of
 from apps.fmea.services.cells import Edit
 from apps.kinds.fields import Model
 from apps.kinds.fmea import MOST_MODES
+from apps.methods.fmea.classic import nearest_step
 
 _Key = Annotated[str, Field(pattern=r"^[0-9a-f]{1,32}$")]
 _Count = Annotated[int, Field(ge=0, le=10**15)]
@@ -48,7 +49,7 @@ def state(worksheet: Worksheet, *, since: int = -1) -> dict[str, Any]:
             "risk": _round(result["centroid"]),
             "risk_after": _round(result["after"] and result["after"]["centroid"]),
             "basis": _basis(line, voters),
-            "merged": {key: round(value, 1) for key, value in result["values"].items()},
+            "merged": {key: nearest_step(value * 10) / 10 for key, value in result["values"].items()},
         }
         rows.append(row | {"cells": _cells(line, ids)} if line.version > since else row)
     return {"changes": worksheet.changes, "rows": rows, "setup": _setup(worksheet, document)}

@@ -197,7 +197,7 @@ def membership_chart(curves: list[Curve], levels: list[float], top: int) -> dict
             }
         )
     ends = [end for curve in curves for end in curve[2][0]] or [1, top]
-    span = {"min": max(int(min(ends) * 2 - 0.1) / 2, 1), "max": min(int(max(ends) * 2 + 1.1) / 2, top)}
+    span = {"min": max(int(min(ends) - 0.1), 1), "max": min(int(max(ends) + 1.1), top)}
     return {
         "legend": {"type": "plain", "itemWidth": 18} if len(series) > 1 else None,
         "grid": {"top": 64 if len(series) > 1 else 16},

@@ -41,7 +41,7 @@ export class View {
       { ...result("risk", 54, risk), pinned: true },
       ...texts.filter((column) => column.field !== "notes"),
       ...store.setup.factors.map((factor) => {
-        const width = Math.min(Math.max(factor.label.length * 7 + 14, 56), 110);
+        const width = Math.min(Math.max(factor.label.length * 7 + 22, 56), 110);
         return { field: `${this.layer}.${factor.key}`, label: factor.label, width, editable: true, number: true, factor };
       }),
       text(["action", words.action]),
