@@ -108,6 +108,65 @@ def test_the_columns_of_an_automotive_form():
 
 
 @pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("S,O,D", "Severity,Occurrence,Detection"),
+        ("Severity,Occurrence,Detection", "S,O,D"),
+        ("Sev,Occur,Detec", "Sev,Occ,Det"),
+        ("S1,O1,D1", "S2,O2,D2"),
+        ("SEV,OCC,DET", "pSEV,pOCC,pDET"),
+        ("Severity,Likelihood,Detection", "Residual severity,Residual likelihood,Residual detection"),
+    ],
+)
+def test_the_left_ratings_are_before_the_actions_however_each_set_is_spelt(before, after):
+    reading = read(f"S.No,Failure mode,{before},RPN,Action,{after},RPN\n1,Leaks,7,4,3,84,Alarm,6,2,1,12\n")
+    [line] = reading.document.lines
+    assert (list(line.agreed.values()), list(line.after.values())) == ([7, 4, 3], [6, 2, 1])
+    assert reading.problems == []
+
+
+def test_ratings_after_the_actions_never_stand_for_blank_ones_before():
+    [line] = read("Failure mode,S,O,D,Action,S,O,D\nLeaks,,,,Alarm,7,2,1\n").document.lines
+    assert (line.agreed, list(line.after.values())) == ({}, [7, 2, 1])
+
+
+@pytest.mark.parametrize("texts", [["Item", "Failure mode"], ["Item", "Failure mode", "Effect", "Cause"]])
+def test_two_rows_of_merged_headers_under_a_title(texts):
+    book, width = openpyxl.Workbook(), len(texts)
+    book.active.append(["FMEA of the pumps"])
+    book.active.append([*texts, "Initial risk", None, None, None, "Action", "Residual risk"])
+    book.active.append([None] * width + ["S", "O", "D", "RPN", None, "S", "O", "D", "RPN"])
+    book.active.append([*["Seal", "Leaks", "Spill", "Wear"][:width], 7, 4, 3, 84, "Alarm", 6, 2, 1, 12])
+    for column in (*range(1, width + 1), width + 5):
+        book.active.merge_cells(start_row=2, end_row=3, start_column=column, end_column=column)
+    book.save(file := io.BytesIO())
+    reading = read(file.getvalue())
+    [line] = reading.document.lines
+    assert (line.label, line.actions, reading.problems) == ("Seal: Leaks", [Task("Alarm")], [])
+    assert (list(line.agreed.values()), list(line.after.values())) == ([7, 4, 3], [6, 2, 1])
+
+
+def test_a_further_action_joins_its_mode_and_no_action_is_carried_down():
+    header = "Failure mode,Cause,S,O,D,Action,Responsibility & Target Completion Date\n"
+    rows = "Leaks,Wear,7,4,3,Alarm,Planner by May\n,,,,,Train,ditto\n,Dry run,,2,,,\n"
+    first, second = read(header + rows).document.lines
+    assert first.actions == [Task("Alarm", "Planner by May"), Task("Train", "Planner by May")]
+    assert (second.texts["cause"], second.actions) == ("Dry run", [])
+
+
+def test_a_mode_named_again_is_the_same_and_another_keeps_its_own_blanks():
+    rows = "Seal,Leaks,Spill,7,Wear,4,Round,3\nSeal,Leaks,,,Dry run,2,Trip,3\n,Weeps,,,Age,2,,9\n"
+    reading = read(HEADER + rows)
+    _, again, other = reading.document.lines
+    assert (again.agreed["severity"], other.texts["controls"], other.agreed.get("severity")) == (7, "", None)
+    assert "Rows that lack a rating: 1." in reading.notes[-1]
+
+
+def test_a_header_that_states_the_scale_is_believed():
+    assert read("Failure mode,S (1-10),O (1-10),D (1-10)\nLeaks,5,4,3\n").document.scales.rating_max == 10
+
+
+@pytest.mark.parametrize(
     ("text", "said"),
     [
         (HEADER, "no rows"),

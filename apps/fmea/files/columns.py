@@ -5,7 +5,6 @@ A role is a key of `TEXTS`, "component", "rpn", or a group and a part: "agreed.s
 """
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
@@ -43,7 +42,7 @@ _FACTORS = {
     "severity": "severity, sev, s, severity rating, severity ranking, consequence rating, bedeutung, gravite",
     "occurrence": "occurrence, occ, o, occurence, occurance, occurrance, occur, likelihood, probability, "
     "frequency, prob, auftreten",
-    "detection": "detection, det, d, detectability, detect, detection rating, entdeckung",
+    "detection": "detection, det, d, detectability, detect, detec, detection rating, entdeckung",
 }
 _NAMES = {
     "name": "failure mode, potential failure mode, failure modes, mode, fm, failure, fault, fehlerart",
@@ -73,6 +72,11 @@ _ROLES = {role: names.split(", ") for role, names in _NAMES.items()}
 _ROLES |= {f"agreed.{key}": names.split(", ") for key, names in _FACTORS.items()}
 _KNOWN = {name for names in _ROLES.values() for name in names}
 _LATER = re.compile(r"\b(?:after|new|revised|residual|resulting|post)\b", re.IGNORECASE)
+_RATINGS = {name: key for key in CLASSIC for name in _ROLES[f"agreed.{key}"]}
+_RATINGS |= dict.fromkeys(_ROLES["rpn"], "rpn")
+_LOOSE = ("likelihood", "probability", "frequency", "prob")  # May also be a task's, or a measured one.
+# What stands beside a rating's name, as in "Initial severity score", "S1" and "pSEV".
+_FILLER = re.compile(r"\d+|\b(?:rating|ranking|rank|score|index|initial|current|original|before|pre|p|to)\b")
 _NOT_AN_ACTION = re.compile(r"\b(?:priority|taken|results?)\b")
 _JOINED = ("effect", "cause", "controls", "notes", "action1.text")
 
@@ -80,6 +84,27 @@ _JOINED = ("effect", "cause", "controls", "notes", "action1.text")
 def is_known(header: str) -> bool:
     words = normal_header(header)
     return words in _KNOWN or (len(words) < 45 and words.startswith(("potential ", "failure mode")))
+
+
+def names_a_text(header: str) -> bool:
+    return is_known(header) and not _rating_named(header)
+
+
+def names_ratings(cells: Sequence[str]) -> bool:
+    """Whether a row holds headers such as S, O and D."""
+    return len({_rating_named(cell) for cell in cells} - {""}) > 1
+
+
+def stacked_headers(upper: Sequence[str], lower: Sequence[str]) -> tuple[str, ...]:
+    """One name for each column, where merged cells such as "Residual risk" stand over S, O and D."""
+    headers, group = [], ""
+    for over, under in zip(upper, lower, strict=True):
+        group = over or group
+        if is_known(under):
+            headers.append(f"{group} {under}" if _LATER.search(group) else under)
+        else:
+            headers.append(f"{over} {under}".strip())
+    return tuple(headers)
 
 
 def exported_columns(document: Document, actions: int) -> list[tuple[str, str]]:
@@ -145,21 +170,43 @@ def guessed_roles(headers: Sequence[str], columns: Sequence[Sequence[str]]) -> l
     # "Effect(s)" and "Cause(s)" hold an S that is not severity.
     plural = {at for at, header in enumerate(headers) if re.search(r"[a-z](\(s\)|['’]s)", header)}
     rated = {at for at in short - plural if not re.search(r"\b(?:controls?|actions?|method)\b", words[at])}
-    assign(ratings("agreed") | {"rpn": _ROLES["rpn"]}, numeric - later - plural)
+    empty = {at for at, cells in enumerate(columns) if not any(cells)}
+    for key in (*CLASSIC, "rpn"):
+        named = [at for at in sorted(short - later) if _rating_named(headers[at]) == key]
+        named = [at for at in named if _bare(headers[at]) not in _LOOSE] or named
+        if numbers := {words[at] for at in named if at in numeric}:
+            named = [at for at in named if at in numeric or (at in empty and words[at] in numbers)]
+        # However each set is spelt, the left S, O and D are before the actions and the right ones after.
+        wanted = [key] if key == "rpn" else [f"agreed.{key}", f"after.{key}"]
+        for at, role in zip(named, wanted, strict=False):
+            roles[at] = role
+    rpn = {} if "rpn" in roles else {"rpn": _ROLES["rpn"]}
+    assign(ratings("agreed") | rpn, numeric - later - plural)
     assign(ratings("agreed"), rated - later)
     assign(ratings("after"), (short & later) - plural)
-    # A second S, O and D to the right of the first are the ratings after the actions.
-    first = Counter(words[at] for at, role in enumerate(roles) if role.startswith("agreed."))
-    assign(ratings("after"), {at for at in rated if first[words[at]]})
+    first = {words[at] for at, role in enumerate(roles) if role.startswith("agreed.")}
+    assign(ratings("after"), {at for at in rated if words[at] in first})
     texts = {at for at in everything - numeric if not _NOT_AN_ACTION.search(words[at])}
     texts |= {at for at in numeric if words[at] in _KNOWN}
     assign({role: names for role, names in _ROLES.items() if role in TEXTS or role == "component"}, texts)
-    assign({role: names for role, names in _ROLES.items() if role.startswith("action")}, texts)
+    # "Responsibility and target date" is one column, and only an owner's text can hold both.
+    assign({"action1.owner": _ROLES["action1.owner"]}, {at for at in texts if "responsib" in words[at]})
+    actions = [role for role in _ROLES if role.startswith("action") and role not in roles]
+    assign({role: _ROLES[role] for role in actions}, texts)
     joined = {role: _ROLES[role] for role in _JOINED}
     joined["controls"] = [*joined["controls"], "detection"]
     for at in sorted(texts - later):
         assign(joined, {at})
     return roles
+
+
+def _bare(header: str) -> str:
+    return " ".join(_FILLER.sub(" ", normal_header(header)).split())
+
+
+def _rating_named(header: str) -> str:
+    """The factor's key, or "rpn", if the header says no more than that."""
+    return _RATINGS.get(normal_header(header)) or _RATINGS.get(_bare(header), "")
 
 
 def _could_be_ratings(cells: Sequence[str]) -> bool:

@@ -2,8 +2,10 @@
 
 import json
 import math
+import re
 from bisect import bisect_right
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
@@ -73,12 +75,25 @@ def open_table(content: bytes, *, name: str, sheet: str = "") -> Table:
     if len(content) > MOST_BYTES:
         raise TableError(_("The file is larger than the limit of %(size)d MB.") % {"size": MOST_BYTES / 1e6})
     table = read_table(content, name=name, sheet=sheet, known_headers=columns.is_known)
+    if not all(table.headers) and columns.names_ratings(table.headers):
+        # These may be the lower of two rows of headers, under cells that are merged down over both.
+        with suppress(TableError):
+            upper = read_table(content, name=name, sheet=sheet, known_headers=columns.names_a_text)
+            if upper.rows and upper.rows[0].line == table.header_line:
+                table = upper
+    if table.rows and columns.SETUP not in table.headers and _is_lower_header(table):
+        table.headers = columns.stacked_headers(table.headers, table.rows.pop(0).cells)
     if not table.rows:
         raise TableError(_("The file has a header but no rows."))
     if len(table.rows) > MOST_MODES:
         message = _("The file has %(rows)d rows, and a worksheet holds %(most)d. Split it by system.")
         raise TableError(message % {"rows": len(table.rows), "most": MOST_MODES})
     return table
+
+
+def _is_lower_header(table: Table) -> bool:
+    cells = table.rows[0].cells
+    return columns.names_ratings(cells) and not any(cell.isdigit() for cell in cells)
 
 
 def plan_reading(table: Table, *, name: str, options: Options) -> Reading:
@@ -111,20 +126,28 @@ def read_lines(reading: Reading, *, date_order: str = "") -> None:
         if role.endswith("_on")
     }
     above: dict[str, str] = {}
+    last: Line | None = None  # The mode of the row above.
     for row in table.rows:
         if row.fault:
             reading.problems.append((row.line, _("Not imported, as %(fault)s.") % {"fault": row.fault}))
-            above = {}  # It may have begun another item.
+            above, last = {}, None  # It may have begun another item.
             continue
         cells = reading.cells(row)
         if not cells and not reading.is_export:
             reading.problems.append((row.line, _("Not imported, as the chosen columns are blank.")))
             continue
         is_heading = reading.as_above and cells.keys() <= set(_LEVELS) and row is not table.rows[-1]
+        adds_to = last if reading.as_above and last and _only_adds_actions(cells, last) else None
         if reading.as_above:
             cells = above = _filled(cells, above)
-        if not (is_heading and _is_continued(reading, row, cells)):
-            reading.document.lines.append(_line(reading, row, cells, dates))
+        if adds_to:
+            more = _line(reading, row, {role: cells[role] for role in reading.cells(row)}, dates)
+            adds_to.actions += more.actions
+            adds_to.after |= more.after
+        elif is_heading and _is_continued(reading, row, cells):
+            last = None
+        else:
+            reading.document.lines.append(last := _line(reading, row, cells, dates))
     if not reading.document.lines:
         raise TableError(_("No row can be read. Line %(line)d: %(why)s") % _first_problem(reading))
     _add_notes(reading)
@@ -179,7 +202,7 @@ def _member(scales: Scales, *, name: str, weight: Any, importance: dict[str, Any
 
 
 def _scales(reading: Reading, rating_max: int | None) -> Scales:
-    """No file says whether its 4 is of 5 or of 10. If no rating is above 5, take 5, and say so."""
+    """Few files say whether their 4 is of 5 or of 10. If no rating is above 5, take 5, and say so."""
     wide, answers = default_scales(), []
     for at, role in enumerate(reading.roles):
         if (key := role.partition(".")[2]) in CLASSIC:
@@ -190,6 +213,9 @@ def _scales(reading: Reading, rating_max: int | None) -> Scales:
                     continue  # It is reported with its line.
     numbers = [answer for answer in answers if isinstance(answer, int | float)]
     is_numeric = 2 * len(numbers) > len(answers) - answers.count(None)
+    rated = [header for header, role in zip(reading.table.headers, reading.roles, strict=True) if "." in role]
+    if rating_max is None and any(re.search(r"\b1\s*(?:[-–]|to|\.\.+)\s*10\b", header) for header in rated):
+        rating_max = 10
     if rating_max is None:
         rating_max = 5 if is_numeric and max(numbers) <= 5 else 10
         if rating_max == 5:
@@ -206,12 +232,23 @@ def _filled(cells: dict[str, str], above: dict[str, str]) -> dict[str, str]:
             filled[role] = above.get(role, "")
         elif role not in ("name", "component") and name_key(filled[role]) != name_key(above.get(role, "")):
             return filled
+    same_mode = name_key(filled["name"]) == name_key(above.get("name", ""))
     for key, role in _RATED_TEXT.items():
-        if role not in cells:
-            filled[role] = above.get(role, "")
-            if "name" not in cells:
-                filled.setdefault(f"agreed.{key}", above.get(f"agreed.{key}", ""))
+        text, rating = above.get(role, ""), above.get(rated := f"agreed.{key}", "")
+        # Another mode with another rating has not the same effect, cause or controls.
+        if role in cells or not (same_mode or not rating or filled.get(rated, rating) == rating):
+            continue
+        filled[role] = text
+        if "name" not in cells or (same_mode and text):
+            filled.setdefault(rated, rating)
     return filled
+
+
+def _only_adds_actions(cells: dict[str, str], line: Line) -> bool:
+    """Whether a row holds further actions of the mode above. As a mode, it would be ranked twice."""
+    groups = ("action",) if line.after else ("action", "after.")
+    fits = len(line.actions) + sum(role.endswith(".text") for role in cells) <= columns.MOST_ACTIONS
+    return fits and all(role.startswith(groups) for role in cells)
 
 
 def _is_continued(reading: Reading, row: Row, cells: dict[str, str]) -> bool:
@@ -292,6 +329,9 @@ def _add_notes(reading: Reading) -> None:
     if lacking := [key for key in CLASSIC if f"agreed.{key}" not in reading.roles]:
         message = _("No column holds %(factors)s, so the modes stay unrated until the team rates them.")
         reading.notes.append(message % {"factors": ", ".join(lacking)})
+    elif reading.as_above and (count := sum(not line.agreed.keys() >= set(CLASSIC) for line in lines)):
+        message = _("Rows that lack a rating: %(count)d. No rating is carried down to another mode.")
+        reading.notes.append(message % {"count": count})
     if not reading.has_setup and any(isinstance(line.agreed.get("detection"), str) for line in lines):
         reading.notes.append(
             _("Words for detection are read as the chance of detection: high is a low risk.")
