@@ -2,6 +2,7 @@ from datetime import date, timedelta
 
 import pytest
 
+from apps.equipment.models import Asset
 from apps.equipment.services import save_asset, save_component
 from apps.fmea.observed import band_of
 from apps.fmea.scales import default_scales
@@ -86,3 +87,25 @@ def test_frequent_failures_are_offered_until_a_row_covers_them(session, plant, h
 )
 def test_a_number_takes_the_frequency_of_its_term_or_of_both_neighbours(rating, band):
     assert band_of(default_scales(), rating) == band
+
+
+def test_an_unlinked_row_of_the_same_item_may_account_for_the_failures(session, plant, history):
+    [check] = checks(session, linked(plant, ("Seal", "R"), ("", "M")))
+    assert check.verdict == "cannot-tell"
+
+
+def test_failures_before_the_observation_began_are_not_counted(session, plant, history):
+    Asset.objects.update(observed_from=date(2019, 1, 1))
+    [check] = checks(session, linked(plant, ("Seal", "R")))
+    assert (check.observed.failures, check.verdict) == (0, "agrees")
+
+
+def test_two_failures_in_a_week_prove_no_rate_where_no_dates_are_stated(session, plant, engineer, history):
+    save_asset(plant=plant, user=None, number="F-1", asset_class="Fan")
+    text = b"asset,date,component,type\nF-1,2017-03-01,Belt,failure\nF-1,2017-03-08,Belt,failure\n"
+    import_file(plant=plant, user=engineer, name="fans.csv", content=text, mapping=ImportMapping())
+    drain()
+    ensure_fresh(plant)
+    drain()
+    [check] = checks(session, linked(plant, ("Belt", "L"), asset_class="Fan"))
+    assert check.observed.failures and not check.contradicts
