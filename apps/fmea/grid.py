@@ -98,6 +98,7 @@ def _setup(worksheet: Worksheet, document: Document) -> dict[str, Any]:
         "components": [str(component) for component in components_in_scope(worksheet)],
         "hasPriority": scales.rating_max == 10,
         "mostRows": MOST_MODES,
+        "notDeleted": _("The row was not deleted, as someone else has just changed it."),
     }
 
 

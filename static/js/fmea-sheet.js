@@ -92,7 +92,7 @@ export class Sheet extends EventTarget {
   begin(keep) {
     const { key, column, store } = this;
     if (!this.view.canEdit || !column.editable) return false;
-    this.editing = { key, field: column.field, was: store.held(key, column.field), keep };
+    this.editing = { key, field: column.field, was: store.seen(key, column.field), keep };
     if (keep) this.input.value = store.shown(key, column.field);
     this.select(this.active);
     return true;
@@ -136,7 +136,9 @@ export class Sheet extends EventTarget {
     if (!step) return;
     const { store } = this;
     for (const { key, field, value, was } of step.edits) {
-      if (store.has(key)) store.set(key, field, was, store.problem(key, field) ? undefined : value);
+      // A refused edit never arrived, so there is nothing to put back, least of all over another's text.
+      if (store.problem(key, field)) store.set(key, field, was, was);
+      else if (store.has(key)) store.set(key, field, was, value);
     }
     const isBlank = (key) => store.has(key) && Object.keys(store.rows.get(key).cells).every((field) => !store.held(key, field));
     store.remove(step.added.map((row) => row.key).filter(isBlank));
@@ -194,7 +196,7 @@ export class Sheet extends EventTarget {
   }
 
   #change(wanted, added = []) {
-    const all = wanted.map((edit) => ({ was: this.store.held(edit.key, edit.field), ...edit }));
+    const all = wanted.map((edit) => ({ was: this.store.seen(edit.key, edit.field), ...edit }));
     for (const { key, field, value, was } of all) this.store.set(key, field, value, was);
     const edits = all.filter((edit) => edit.value !== edit.was);
     if (edits.length || added.length) {

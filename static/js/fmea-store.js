@@ -49,7 +49,12 @@ export class Store extends EventTarget {
     return this.problem(key, field)?.value ?? this.held(key, field);
   }
 
-  set(row, field, value, was = this.held(row, field)) {
+  // The value that an edit would knowingly replace. A refused one hides what others have written since.
+  seen(key, field) {
+    return this.problem(key, field)?.seen ?? this.held(key, field);
+  }
+
+  set(row, field, value, was = this.seen(row, field)) {
     const id = cellId(row, field);
     this.problems.delete(id);
     if (value !== was) this.#waiting.edits.set(id, { row, field, value, was: this.#waiting.edits.get(id)?.was ?? was });
@@ -111,8 +116,8 @@ export class Store extends EventTarget {
     this.failure = sent ? failure : "";
     if (answer) {
       this.#sent = null;
+      this.#take(answer, sent);
       for (const refusal of answer.refused ?? []) this.#keep(refusal, sent);
-      this.#take(answer);
     }
     if (answer || sent) this.#announce();
     if (this.busy) setTimeout(() => this.#sync(), failure ? RETRY_MS : 0);
@@ -135,11 +140,23 @@ export class Store extends EventTarget {
     const edit = sent.edits.get(id);
     const later = this.#waiting.edits.get(id);
     if (later) later.was = edit.was; // It was typed over a value that never arrived.
-    else this.problems.set(id, { ...refusal, value: edit?.value });
+    else {
+      const seen = refusal.reason === "conflict" ? this.held(refusal.row, refusal.field) : edit?.was;
+      this.problems.set(id, { ...refusal, value: edit?.value, seen });
+    }
   }
 
-  #take({ changes, rows, setup }) {
+  #take({ changes, rows, setup, refused = [] }, sent) {
     const known = this.rows;
+    // A deletion that is still waiting was decided on the row as it was then.
+    for (const { key, cells } of rows) {
+      if (!cells || !this.#waiting.remove.has(key)) continue;
+      const own = (field) => sent?.edits.has(cellId(key, field)) && !refused.some((one) => one.row === key && one.field === field);
+      const isNews = ([field, text]) => !own(field) && text !== known.get(key)?.cells[field];
+      if (!Object.entries(cells).some(isNews)) continue;
+      this.#waiting.remove.delete(key);
+      this.problems.set(cellId(key, ""), { row: key, field: "", reason: "conflict", message: setup.notDeleted });
+    }
     this.rows = new Map(rows.map((row) => [row.key, { cells: known.get(row.key)?.cells ?? {}, ...row }]));
     for (const key of this.#waiting.add.keys()) if (!this.rows.has(key)) this.rows.set(key, known.get(key));
     Object.assign(this, { changes, setup });

@@ -158,3 +158,37 @@ def test_the_grid_works_like_a_spreadsheet_and_loses_no_edit(plant_page):
     expect(page.get_by_role("alert")).to_contain_text('Someone else has just changed this to "Theirs"')
     press(page, "Save mine")
     expect(cell(other, 1, "effect")).to_have_text("Mine")
+
+    def behind_my_back(*mine, theirs):
+        page.context.set_offline(True)
+        cell(page, 1, "effect").click()
+        keys(page, *mine)
+        status(page, re.compile("Not saved yet"))
+        rewrite(theirs)
+        page.context.set_offline(False)
+
+    def rewrite(text):
+        cell(other, 1, "effect").click()
+        keys(other, *text, "Enter")
+        status(other, "Saved")
+
+    # "Save mine" replaces only the text that it named, and undoing a refused edit leaves theirs.
+    behind_my_back("A", "Enter", theirs="B")
+    expect(page.get_by_role("alert")).to_contain_text('changed this to "B"')
+    with page.expect_response(lambda answer: "since=" in answer.url and answer.status == 200):
+        rewrite("C")
+    press(page, "Save mine")
+    expect(page.get_by_role("alert")).to_contain_text('changed this to "C"')
+    keys(page, "Control+z")
+    status(page, "Saved")
+    expect(cell(page, 1, "effect")).to_have_text("C")
+
+    # A deletion that waited for the connection spares a row that was changed meanwhile.
+    page.once("dialog", lambda dialog: dialog.accept())
+    behind_my_back("ArrowRight", "x", "Tab", "Control+Delete", theirs="D")
+    expect(page.get_by_role("alert")).to_contain_text("not deleted")
+    press(page, "Discard mine")
+
+    cell(other, 1, "cause").click()
+    paste(other, '"\tRound\r\n"\tTrip\r\n')
+    expect(other.locator("[role=gridcell][data-field=controls]")).to_have_text(["Round", "Trip", "", ""])

@@ -51,7 +51,7 @@ class Refusal:
 def conflict_message(current: str) -> str:
     if not current:
         return _("Someone else has just cleared this.")
-    return _("Someone else has just changed this to %(value)s.") % {"value": quoted(current)}
+    return _("Someone else has just changed this to %(value)s.") % {"value": _whole(current)}
 
 
 @transaction.atomic
@@ -135,7 +135,7 @@ class _Batch:
     def apply(self, edit: Edit) -> None:
         if (mode := self._modes.get(edit.row)) is None:
             message = _("%(value)s was not saved, as its row is no longer in the worksheet.")
-            self._refuse(edit, "gone", message % {"value": quoted(str(edit.value))})
+            self._refuse(edit, "gone", message % {"value": _whole(str(edit.value))})
             return
         try:
             current, value = self._get(mode, edit.field), self._parse(edit.field, edit.value)
@@ -249,6 +249,11 @@ class _Batch:
             audit.record(
                 plant=plant, user=user, action="edited worksheet", subject=subject, before=before, after=after
             )
+
+
+def _whole(text: str) -> str:
+    """Not cut short: the message is the only place that shows it, and two texts may differ at the end."""
+    return f'"{text[:TEXT_LENGTH]}"'
 
 
 def _shown(value: Any) -> str:
