@@ -125,8 +125,11 @@ def test_the_left_ratings_are_before_the_actions_however_each_set_is_spelt(befor
     assert reading.problems == []
 
 
-def test_ratings_after_the_actions_never_stand_for_blank_ones_before():
-    [line] = read("Failure mode,S,O,D,Action,S,O,D\nLeaks,,,,Alarm,7,2,1\n").document.lines
+@pytest.mark.parametrize("before", [",,", "n/a,tbd,?"])
+def test_ratings_after_the_actions_never_stand_for_blank_ones_before(before):
+    reading = read(f"Failure mode,S,O,D,Action,S,O,D\nLeaks,{before},Alarm,7,2,1\n")
+    assert 'after the actions: "S (#6)"' in reading.notes[0]
+    [line] = reading.document.lines
     assert (line.agreed, list(line.after.values())) == ({}, [7, 2, 1])
 
 

@@ -170,16 +170,8 @@ def guessed_roles(headers: Sequence[str], columns: Sequence[Sequence[str]]) -> l
     # "Effect(s)" and "Cause(s)" hold an S that is not severity.
     plural = {at for at, header in enumerate(headers) if re.search(r"[a-z](\(s\)|['’]s)", header)}
     rated = {at for at in short - plural if not re.search(r"\b(?:controls?|actions?|method)\b", words[at])}
-    empty = {at for at, cells in enumerate(columns) if not any(cells)}
-    for key in (*CLASSIC, "rpn"):
-        named = [at for at in sorted(short - later) if _rating_named(headers[at]) == key]
-        named = [at for at in named if _bare(headers[at]) not in _LOOSE] or named
-        if numbers := {words[at] for at in named if at in numeric}:
-            named = [at for at in named if at in numeric or (at in empty and words[at] in numbers)]
-        # However each set is spelt, the left S, O and D are before the actions and the right ones after.
-        wanted = [key] if key == "rpn" else [f"agreed.{key}", f"after.{key}"]
-        for at, role in zip(named, wanted, strict=False):
-            roles[at] = role
+    for role, at in _plain_ratings(headers, sorted(short - later), numeric).items():
+        roles[at] = role
     rpn = {} if "rpn" in roles else {"rpn": _ROLES["rpn"]}
     assign(ratings("agreed") | rpn, numeric - later - plural)
     assign(ratings("agreed"), rated - later)
@@ -198,6 +190,22 @@ def guessed_roles(headers: Sequence[str], columns: Sequence[Sequence[str]]) -> l
     for at in sorted(texts - later):
         assign(joined, {at})
     return roles
+
+
+def _plain_ratings(headers: Sequence[str], among: list[int], numeric: set[int]) -> dict[str, int]:
+    """However each set is spelt, the left S, O and D are before the actions and the right ones after."""
+    places = {}
+    for key in (*CLASSIC, "rpn"):
+        named = [at for at in among if _rating_named(headers[at]) == key]
+        places[key] = [at for at in named if _bare(headers[at]) not in _LOOSE] or named
+    pairs = [places[key] for key in CLASSIC if len(places[key]) == 2]
+    two_sets = len(pairs) == len(CLASSIC) and max(pair[0] for pair in pairs) < min(pair[1] for pair in pairs)
+    found: dict[str, int] = {}
+    for key, named in places.items():
+        # Otherwise a twin that holds no numbers is the rating in words, or the method of detection.
+        kept = named if two_sets else [at for at in named if at in numeric] or named
+        found.update(zip([key] if key == "rpn" else [f"agreed.{key}", f"after.{key}"], kept, strict=False))
+    return found
 
 
 def _bare(header: str) -> str:

@@ -324,6 +324,11 @@ def _add_notes(reading: Reading) -> None:
     own = columns.exported_columns(reading.document, 1) if reading.is_export else []
     derived = {columns.SETUP, *(header for header, _role in own)}
     left_out = [header or f"#{at + 1}" for at, header in enumerate(headers) if not reading.roles[at]]
+    later = [at for at, role in enumerate(reading.roles) if role.startswith("after.")]
+    if later and not reading.is_export:
+        message = _("These columns are read as the ratings after the actions: %(headers)s.")
+        places = [f"{headers[at]} (#{at + 1})" for at in later]
+        reading.notes.append(message % {"headers": listed(places)})
     if unused := [header for header in left_out if header not in derived]:
         reading.notes.append(_("These columns are left out: %(headers)s.") % {"headers": listed(unused)})
     if lacking := [key for key in CLASSIC if f"agreed.{key}" not in reading.roles]:
