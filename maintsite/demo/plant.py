@@ -19,8 +19,7 @@ from apps.runs.execution import work_here
 from apps.runs.jobs import JobContext, JobError
 from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
-from maintsite.demo import policies
-from maintsite.demo import fmea
+from maintsite.demo import fmea, policies
 from maintsite.demo.panels import add_panels
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
