@@ -16,18 +16,10 @@ from apps.experts.invitation_api import InvitationSerializer, InvitationViewSet
 from apps.experts.models import Expert, Judgement, Panel
 from apps.experts.presets import PRESETS
 from apps.web.api import StrictInput, error_at, id_filter
-from apps.web.problems import Conflict
+from apps.web.problems import Conflict, conflicts
 
 # The runs' routes put each kind's result into the schema.
 _WEIGHTS_RESULT = {"$ref": "#/components/schemas/WeightsResult"}
-
-
-@contextmanager
-def _conflicts() -> Iterator[None]:
-    try:
-        yield
-    except services.StateError as error:
-        raise Conflict(error.messages[0]) from None
 
 
 class CriterionSerializer(StrictInput):
@@ -64,7 +56,7 @@ class PanelViewSet(PlantAPI, viewsets.ModelViewSet[Panel]):
     def perform_create(self, serializer: Any) -> None:
         panel, given = serializer.instance, serializer.validated_data
         preset = given.get("preset", None if panel else "interval")
-        with _conflicts():
+        with conflicts(services.StateError):
             serializer.instance = services.save_panel(
                 plant=self.plant,
                 user=self.user,
@@ -91,7 +83,7 @@ class PanelViewSet(PlantAPI, viewsets.ModelViewSet[Panel]):
     def next_round(self, request: Request, pk: Any) -> Response:
         """Open a closed panel again. An expert's earlier answer counts until they finish a new one."""
         panel = self.get_object()
-        with _conflicts():
+        with conflicts(services.StateError):
             services.open_next_round(panel, user=self.user)
         return Response(self.get_serializer(panel).data)
 
@@ -165,7 +157,7 @@ class ExpertViewSet(PlantAPI, viewsets.ModelViewSet[Expert]):
         if panel is None:
             raise error_at(("panel_id",), "The plant has no such panel.")
         person = given.pop("invitation")
-        with _conflicts():
+        with conflicts(services.StateError):
             serializer.instance = services.invite_expert(panel, user=self.user, **person, **given)
 
     def perform_update(self, serializer: Any) -> None:
@@ -189,7 +181,7 @@ class ExpertViewSet(PlantAPI, viewsets.ModelViewSet[Expert]):
             )
         if 0 in grades:
             raise error_at(("grades", grades.index(0)), "0 is no grade. Give 1 for equal, or null.")
-        with _conflicts():
+        with conflicts(services.StateError):
             services.record_grades(expert, dict(enumerate(grades)), user=self.user, edition=panel.edition)
         return Response(self.get_serializer(self.get_object()).data)
 

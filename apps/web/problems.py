@@ -1,6 +1,7 @@
 """API errors as RFC 9457 problem details."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from http import HTTPStatus
 from typing import Any
 
@@ -18,6 +19,15 @@ class Conflict(exceptions.APIException):
     """The request is sound, but the object's state forbids it."""
 
     status_code = 409
+
+
+@contextmanager
+def conflicts(refusal: type[ModelError]) -> Iterator[None]:
+    """Answer 409 where a service raises this kind of refusal."""
+    try:
+        yield
+    except refusal as error:
+        raise Conflict(error.messages[0]) from None
 
 
 class TooLarge(exceptions.APIException):

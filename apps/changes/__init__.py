@@ -1,0 +1,1 @@
+"""Proposed changes: their frozen evidence, their approval, and what came of them."""
