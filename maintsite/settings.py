@@ -81,6 +81,7 @@ INSTALLED_APPS = [
     "apps.history",
     "apps.intervals",
     "apps.policies",
+    "apps.fmea",
     "apps.review",
     "maintsite.demo",
 ]
