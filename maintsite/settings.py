@@ -71,6 +71,7 @@ INSTALLED_APPS = [
     "apps.equipment",
     "apps.history",
     "apps.intervals",
+    "apps.overhauls",
     "apps.review",
     "maintsite.demo",
 ]
