@@ -96,7 +96,9 @@ def _point(evaluation: Evaluation) -> dict[str, Any]:
 
 
 def figures_of(evaluation: Evaluation) -> dict[str, Any]:
-    return {key: value for key, value in vars(evaluation).items() if key not in OBJECTIVES} | _point(evaluation)
+    return {key: value for key, value in vars(evaluation).items() if key not in OBJECTIVES} | _point(
+        evaluation
+    )
 
 
 def purchases_of(fleet: Fleet, plan: Sequence[int]) -> list[dict[str, Any]]:

@@ -81,7 +81,9 @@ class Words:
             used, crews = evaluation.crews_used[place - 1], int(self.fleet.crews[place - 1])
             return f"In {self.period(place)}: {counted(used, 'overhaul')} at once, with {counted(crews, 'crew')}."
         if rule == "demand":
-            return f"In {self.period(place)}: supply is {figure(evaluation.short[place - 1])} short of demand."
+            return (
+                f"In {self.period(place)}: supply is {figure(evaluation.short[place - 1])} short of demand."
+            )
         return f"For {self.machine(place)}: {_MACHINE_RULES[rule]}."
 
     def explanation(self, explanation: Explanation) -> list[str]:
@@ -128,7 +130,9 @@ class Words:
             if worse := self._machines((after < before - 1e-9)[:, 1:].any(axis=1)):
                 found.append(f"{name} is worse after an overhaul than before it for {worse}.")
             if rising := self._machines((np.diff(before, axis=1) > 1e-9).any(axis=1)):
-                found.append(f"{name} rises with time, with no overhaul, for {rising}. Check that this is meant.")
+                found.append(
+                    f"{name} rises with time, with no overhaul, for {rising}. Check that this is meant."
+                )
         free = (fleet.pins < 0) & (fleet.deadline == 0)
         if barred := self._machines(free & ~fleet.allowed()[:, 1:].any(axis=1)):
             found.append(f"Kits, blackouts or the last period leave no possible start for {barred}.")
@@ -140,17 +144,26 @@ class Words:
         given, found = self.given, []
         if solution.status == "best-found":
             count = f"{sum(not stage.closed for stage in solution.stages)} of {len(solution.stages)}"
-            found.append(f"Time ran out in {count} stages. This is the best plan found; a better one may exist.")
+            found.append(
+                f"Time ran out in {count} stages. This is the best plan found; a better one may exist."
+            )
         if solution.evaluation is None or solution.level is None:
             return found
         if not given.tie_stages:
-            found.append("The tie stages were left out, so another plan may be better and no worse in anything.")
+            found.append(
+                "The tie stages were left out, so another plan may be better and no worse in anything."
+            )
         if given.method == "max-min" and (given.goals or not given.normalise):
             found.append("Goals and normalise apply only to goal attainment, and were not used.")
         if given.method == "goal-attainment" and not given.normalise:
             found.append("Misses are not divided by their ranges, so the units, not the weights, decide.")
         unequal = len({weight for weight in given.weights if weight}) > 1
-        if given.method == "goal-attainment" and solution.level < 0 and unequal and not given.favour_beyond_goals:
+        if (
+            given.method == "goal-attainment"
+            and solution.level < 0
+            and unequal
+            and not given.favour_beyond_goals
+        ):
             found.append(
                 "Every goal is beaten, and the weights then work in reverse: the lightest objective gains the "
                 "most. Raise the goals, or set favour_beyond_goals."

@@ -1,0 +1,1 @@
+"""Overhaul plans: scenarios, their data, and the pages of a solved plan."""

@@ -69,7 +69,9 @@ def main():
     for fleet, (_, effort) in zip(fleets, CASES, strict=True):
         began = time.process_time()
         ours.append((solve(fleet=fleet, effort=effort), time.process_time() - began))
-    print(f"Peak memory before the plain way: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+    print(
+        f"Peak memory before the plain way: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB"
+    )
     for fleet, (name, effort), (solution, seconds) in zip(fleets, CASES, ours, strict=True):
         began = time.process_time()
         level, unfinished = plain_way(fleet, effort)

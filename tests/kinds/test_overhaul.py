@@ -70,7 +70,9 @@ def test_fifty_machines_are_solved_to_the_proven_optimum():
 
 def test_the_trade_offs_reach_the_whole_front_of_the_example():
     found = sorted(values(point["objectives"]) for point in compute(PAPER | {"trade_offs": 20})["trade_offs"])
-    assert found == [close(point) for point in sorted(row["objectives"] for row in RECOMPUTED["pareto_front"])]
+    assert found == [
+        close(point) for point in sorted(row["objectives"] for row in RECOMPUTED["pareto_front"])
+    ]
 
 
 @pytest.mark.parametrize("variant", [REFERENCE["infeasible"], *REFERENCE["infeasible"]["variants"]])
@@ -78,9 +80,15 @@ def test_no_plan_comes_with_its_cause_and_the_smallest_remedies(variant):
     result = compute(REFERENCE["infeasible"]["inputs"] | variant.get("change", {}))
     found, expected = result["explanation"], variant["explanation"]
     assert (result["status"], result["plan"]) == ("infeasible", None)
-    assert found["no_allowed_start"] == [{"machine": at, "cause": "spare"} for at in expected["no_allowed_start"]]
+    assert found["no_allowed_start"] == [
+        {"machine": at, "cause": "spare"} for at in expected["no_allowed_start"]
+    ]
     amounts = {remedy["rule"]: round(remedy["amount"], 6) for remedy in found["remedies"]}
-    keys = {"demand": "least_shortage", "crews": "least_extra_crew_periods", "deadline": "fewest_missed_deadlines"}
+    keys = {
+        "demand": "least_shortage",
+        "crews": "least_extra_crew_periods",
+        "deadline": "fewest_missed_deadlines",
+    }
     assert amounts == {rule: expected[key] for rule, key in keys.items() if expected[key]}
     assert ("always gives a plan" in found["sentences"][-1]) == (not amounts)
 

@@ -132,9 +132,9 @@ class Fleet:
         return ~np.any([pairs for rule, pairs in self.broken.items() if rule not in ignoring], axis=0)
 
     def read_plan(self, plan: Any) -> Ints:
-        return read_list("plan", plan, Rule(most=self.periods, whole=True), (self.machines, "machine")).astype(
-            int
-        )
+        return read_list(
+            "plan", plan, Rule(most=self.periods, whole=True), (self.machines, "machine")
+        ).astype(int)
 
 
 def fleet_of(

@@ -19,7 +19,9 @@ _REACH = 1.5
 _THINNEST = 1e-5
 
 
-def efficient_plans(*, search: Search, payoff: Payoff, known: list[Evaluation], count: int) -> list[Evaluation]:
+def efficient_plans(
+    *, search: Search, payoff: Payoff, known: list[Evaluation], count: int
+) -> list[Evaluation]:
     """Up to `count` plans with distinct figures, none beaten by another, by rising repair time."""
     best, varied = SIGNS * payoff.best, ~payoff.flat
     spans = payoff.spans[varied]

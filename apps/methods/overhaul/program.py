@@ -61,7 +61,9 @@ def program_of(fleet: Fleet, relaxed: str = "") -> Program:
     def change(before_values: Floats, after_values: Floats) -> Floats:
         return after * after_values[machine] - (after | running) * before_values[machine]
 
-    outputs = [fleet.capacity[:, None, None] * each for each in (fleet.efficiency_before, fleet.efficiency_after)]
+    outputs = [
+        fleet.capacity[:, None, None] * each for each in (fleet.efficiency_before, fleet.efficiency_after)
+    ]
     supply = change(*map(fleet.supply_of, outputs))
     idle = evaluate(fleet=fleet, plan=[0] * fleet.machines)
     lacking = fleet.need - idle.supply

@@ -28,7 +28,9 @@ class Explanation:
     undecided: list[str]  # Rules for which time ran out before an answer.
 
 
-def explain(*, fleet: Fleet, effort: Effort, on_stage: Callable[[str], None] = lambda name: None) -> Explanation:
+def explain(
+    *, fleet: Fleet, effort: Effort, on_stage: Callable[[str], None] = lambda name: None
+) -> Explanation:
     """Relax one kind of rule at a time."""
     stuck = np.flatnonzero(~fleet.allowed().any(axis=1))
     applies = {

@@ -9,7 +9,11 @@ SHARES = {"expected_value": 1 / 4, "centroid": 1 / 3, "graded_mean": 1 / 6, "mos
 
 def crisp(case, triangle, alpha=0.5):
     share = SHARES[case["defuzzification"]]
-    return 2 * share * alpha * triangle[0] + (1 - 2 * share) * triangle[1] + 2 * share * (1 - alpha) * triangle[2]
+    return (
+        2 * share * alpha * triangle[0]
+        + (1 - 2 * share) * triangle[1]
+        + 2 * share * (1 - alpha) * triangle[2]
+    )
 
 
 def judge(case, plan):
@@ -18,7 +22,11 @@ def judge(case, plan):
     broken, costs, time, reliability = {}, 0, 0, 0
     output, busy = [[0, 0, 0] for _ in range(periods)], [0] * periods
     for index, start in enumerate(plan):
-        end, lead, holding = start + case["duration"][index] - 1, case["lead_time"][index], case["holding_cost"][index]
+        end, lead, holding = (
+            start + case["duration"][index] - 1,
+            case["lead_time"][index],
+            case["holding_cost"][index],
+        )
         for period in range(1, periods + 1):
             if start and start <= period <= end:
                 busy[period - 1] += 1

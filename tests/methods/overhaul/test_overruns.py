@@ -24,7 +24,9 @@ PAIR = {
 
 def risk(case, plan, overrun=NEVER, late_kit=NEVER):
     delays = {"overrun": overrun, "late_kit": late_kit}
-    return simulate(fleet=fleet_of(**case), plan=plan, trials=10_000, generator=np.random.default_rng(1), **delays)
+    return simulate(
+        fleet=fleet_of(**case), plan=plan, trials=10_000, generator=np.random.default_rng(1), **delays
+    )
 
 
 def test_with_no_delays_the_shortages_are_the_evaluators():

@@ -1,0 +1,100 @@
+"""A machine's reliability in each period, from the Weibull fits and the ages of its parts."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from apps.equipment.models import Asset, Clock
+from apps.equipment.names import name_key
+from apps.history.analysis.selectors import current_assessments, current_lives
+from apps.methods.limits import ENOUGH_FAILURES
+from apps.overhauls.columns import ALL_PARTS
+from apps.overhauls.models import Scenario
+
+
+class NoFitError(ValueError):
+    """The message says what is missing."""
+
+
+@dataclass(frozen=True)
+class Fitted:
+    before: list[float]
+    after: list[float]
+    parts: list[dict[str, Any]]  # What it rests on, for a run's origins.
+    cautions: list[str]
+
+
+class Fits:
+    """The fits in days of a scenario's machines, read in three queries."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        plant, first_day = scenario.plant, scenario.first_day
+        assets = Asset.objects.filter(plant=plant, key__in=[name_key(name) for name in scenario.names])
+        self._assets = {asset.key: asset for asset in assets}
+        rows = current_assessments(plant).filter(clock=Clock.DAYS).select_related("component")
+        self._fits = [
+            row for row in rows.order_by("component__key") if (row.result.get("fits") or {}).get("weibull")
+        ]
+        self._ages: dict[tuple[int | None, int], list[tuple[float, int]]] = {}
+        running = current_lives(plant).filter(asset__in=assets, clock=Clock.DAYS, ended="running")
+        for life in running.order_by("row"):
+            since = (first_day - life.ended_on).days if life.ended_on else 0
+            ages = self._ages.setdefault((life.asset_id, life.component_id), [])
+            ages.append((max(life.lower + since, 0), life.count))
+        self._ends = [0] + [
+            (each.last_day - first_day).days + 1 for each in scenario.calendar if each.last_day
+        ]
+
+    def part_names(self) -> list[str]:
+        classes = {asset.asset_class_id for asset in self._assets.values()}
+        return sorted({row.component.name for row in self._fits if row.component.asset_class_id in classes})
+
+    def of(self, machine: str, part: str, age: float | None) -> Fitted:
+        """The chance that none of the parts fails in a period, if none has before.
+
+        The method's "after" goes by the calendar, so there the parts count as new on the first day.
+        """
+        asset = self._assets.get(name_key(machine))
+        if asset is None:
+            raise NoFitError(_("no asset in the registry has this number"))
+        rows = [
+            row
+            for row in self._fits
+            if row.component.asset_class_id == asset.asset_class_id
+            and name_key(part) in (ALL_PARTS, row.component.key)
+        ]
+        if not rows:
+            raise NoFitError(_("it has no such Weibull fit in days"))
+        parts, cautions = [], []
+        for row in rows:
+            name, fit = row.component.name, row.result["fits"]["weibull"]
+            ages = self._ages.get((asset.pk, row.component_id), [])
+            if age is not None:
+                ages = [(age, sum(count for _age, count in ages) or 1)]
+            if not ages:
+                cautions.append(_("Reliability leaves out %s where its age is not known.") % name)
+                continue
+            if row.failures < ENOUGH_FAILURES:
+                cautions.append(_("The fit of %s rests on fewer than five failures.") % name)
+            # A refit of the same lives in another order differs in the last digits.
+            law = {key: float(f"{fit[key]:.5g}") for key in ("shape", "scale")}
+            about = {"name": name, "component_id": row.component_id, "failures": row.failures}
+            parts += [about | law | {"age": round(days, 1), "count": count} for days, count in ages]
+        if not parts:
+            raise NoFitError(_("the age of its parts is not known, so type one"))
+        return Fitted(self._chances(parts, aged=True), self._chances(parts, aged=False), parts, cautions)
+
+    def _chances(self, parts: list[dict[str, Any]], *, aged: bool) -> list[float]:
+        try:
+            hazards = [
+                sum(
+                    part["count"] * ((aged * part["age"] + day) / part["scale"]) ** part["shape"]
+                    for part in parts
+                )
+                for day in self._ends
+            ]
+        except OverflowError:
+            raise NoFitError(_("its age is far beyond what the fit allows")) from None
+        return [round(math.exp(start - end), 6) for start, end in zip(hazards, hazards[1:], strict=False)]
