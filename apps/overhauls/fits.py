@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from apps.accounts.models import Plant
 from apps.equipment.models import Asset, Clock
 from apps.equipment.names import name_key
-from apps.history.analysis.selectors import current_assessments, current_lives
+from apps.history.analysis.models import Event
+from apps.history.analysis.selectors import current_assessments, current_events, current_lives
 from apps.methods.limits import ENOUGH_FAILURES
 from apps.overhauls.columns import ALL_PARTS
 from apps.overhauls.models import Scenario
@@ -26,8 +30,26 @@ class Fitted:
     cautions: list[str]
 
 
+def _ages_on(day: date, plant: Plant, assets: QuerySet[Asset]) -> dict[tuple[Any, int], list[tuple[float, int]]]:
+    """By asset and component: each part's age and count, if it has not been renewed since the records end."""
+    ages: dict[tuple[Any, int], dict[str, tuple[float, int]]] = {}
+    lives = current_lives(plant).filter(asset__in=assets, clock=Clock.DAYS)
+    for life in lives.filter(ended="running").order_by("row"):
+        since = (day - life.ended_on).days if life.ended_on else 0
+        parts = ages.setdefault((life.asset_id, life.component_id), {})
+        # Lives that were imported ready name no position, yet are different parts.
+        parts[life.position if life.position not in parts else f"#{life.row}"] = max(life.lower + since, 0), life.count
+    # A part that an asset's last order renewed has no running life yet.
+    renewals = current_events(plant).filter(asset__in=assets, effect=Event.Effect.AS_NEW).order_by("date", "pk")
+    unplaced = set(lives.filter(ended="side-unknown").values_list("closed_by", flat=True))
+    for key, event in {(event.asset_id, event.component_id): event for event in renewals}.items():
+        if event.pk not in unplaced and (event.position or key not in ages):
+            ages.setdefault(key, {}).setdefault(event.position, (max((day - event.date).days, 0), 1))
+    return {key: list(parts.values()) for key, parts in ages.items()}
+
+
 class Fits:
-    """The fits in days of a scenario's machines, read in three queries."""
+    """The fits in days of a scenario's machines."""
 
     def __init__(self, scenario: Scenario) -> None:
         plant, first_day = scenario.plant, scenario.first_day
@@ -37,12 +59,7 @@ class Fits:
         self._fits = [
             row for row in rows.order_by("component__key") if (row.result.get("fits") or {}).get("weibull")
         ]
-        self._ages: dict[tuple[int | None, int], list[tuple[float, int]]] = {}
-        running = current_lives(plant).filter(asset__in=assets, clock=Clock.DAYS, ended="running")
-        for life in running.order_by("row"):
-            since = (first_day - life.ended_on).days if life.ended_on else 0
-            ages = self._ages.setdefault((life.asset_id, life.component_id), [])
-            ages.append((max(life.lower + since, 0), life.count))
+        self._ages = _ages_on(first_day, plant, assets)
         self._ends = [0] + [
             (each.last_day - first_day).days + 1 for each in scenario.calendar if each.last_day
         ]
