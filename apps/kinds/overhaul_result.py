@@ -79,13 +79,13 @@ class Remedy(Model):
 class Explanation(Model):
     no_allowed_start: list[Stuck]
     remedies: list[Remedy] = Field(description="Each is enough alone.")
-    undecided: list[Relaxed] = Field(description="Time ran out before these were tried in full.")
+    undecided: list[str] = Field(description="Rules for which time ran out before an answer.")
     sentences: list[str]
 
 
 class SweepPoint(Model):
     value: float | list[float]
-    status: Status
+    status: str = Field(description="As the result's own.")
     plan: list[int] | None
     objectives: Objectives | None
 

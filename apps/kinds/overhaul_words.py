@@ -1,8 +1,10 @@
 """The sentences of an overhaul result."""
 
 from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from apps.kinds.overhaul import OverhaulInput
 from apps.methods.figures import counted, figure
@@ -47,7 +49,7 @@ class Words:
     def period(self, number: int) -> str:
         return self.given.period_names[number - 1] if self.given.period_names else f"period {number}"
 
-    def _machines(self, flags: np.ndarray) -> str:
+    def _machines(self, flags: ArrayLike) -> str:
         return _listed(self.machine(int(index) + 1) for index in np.flatnonzero(flags))
 
     def plan(self, plan: Sequence[int]) -> str:
@@ -55,8 +57,11 @@ class Words:
         if not jobs:
             return "Overhaul no machine."
         if len(jobs) <= 3:
-            named = _listed(f"{self.machine(number)} in {self.period(start)}" for start, number in jobs)
-            return f"Overhaul {named}."
+            together = (
+                f"{_listed(self.machine(number) for _, number in group)} in {self.period(start)}"
+                for start, group in groupby(jobs, key=lambda job: job[0])
+            )
+            return f"Overhaul {', then '.join(together)}."
         first = f"{self.machine(jobs[0][1])} in {self.period(jobs[0][0])}"
         return f"Overhaul {len(jobs):,} of the {len(plan):,} machines, beginning with {first}."
 
@@ -78,8 +83,9 @@ class Words:
 
     def _violation(self, evaluation: Evaluation, rule: str, place: int) -> str:
         if rule == "crews":
-            used, crews = evaluation.crews_used[place - 1], int(self.fleet.crews[place - 1])
-            return f"In {self.period(place)}: {counted(used, 'overhaul')} at once, with {counted(crews, 'crew')}."
+            used = counted(evaluation.crews_used[place - 1], "overhaul")
+            crews = counted(int(self.fleet.crews[place - 1]), "crew")
+            return f"In {self.period(place)}: {used} at once, with {crews}."
         if rule == "demand":
             return (
                 f"In {self.period(place)}: supply is {figure(evaluation.short[place - 1])} short of demand."
@@ -165,12 +171,12 @@ class Words:
             and not given.favour_beyond_goals
         ):
             found.append(
-                "Every goal is beaten, and the weights then work in reverse: the lightest objective gains the "
-                "most. Raise the goals, or set favour_beyond_goals."
+                "Every goal is beaten, and the weights then work in reverse: the lightest objective gains "
+                "the most. Raise the goals, or set favour_beyond_goals."
             )
         if 0 in solution.evaluation.plan:
             found.append(
-                f"Gains after {self.period(self.fleet.periods)} are not counted, so late overhauls look useless. "
-                "For a machine left out that needs one, plan further ahead or give it a deadline."
+                f"Gains after {self.period(self.fleet.periods)} are not counted, so late overhauls look "
+                "useless. For a machine left out that needs one, plan further ahead or give it a deadline."
             )
         return found

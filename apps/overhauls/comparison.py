@@ -40,7 +40,9 @@ def comparison_of(scenarios: Sequence[Scenario]) -> dict[str, Any]:
         row(_("Mean reliability"), lambda report: percent(report.shown.mean_reliability, 1)),
         row(_("Overhauls"), lambda report: amount(sum(map(bool, report.shown.plan)))),
         sum_of(_("Kits bought"), lambda report: report.shown.purchase_cost),
-        row(_("Chance of a shortage, with delays"), lambda report: percent(report.risk["any_miss_chance"])),
+        row(
+            _("Chance of a shortage, with delays"), lambda report: percent(report.risk["any_miss_chance"], 1)
+        ),
         row(_("Broken rules"), lambda report: amount(len(report.shown.violations))),
     ]
     names = dict.fromkeys(name for report in reports for name in report.names)

@@ -110,8 +110,12 @@ def plan_workbook(report: Report, *, name: str) -> HttpResponse:
         sheets["Trade-offs"] = ["Plan", *_OBJECTIVES, *(f"Start of {name}" for name in report.names)], rows
     if sweeps := report.result["sweeps"]:
         rows = [
-            [key, ":".join(f"{each:g}" for each in point["value"]) if key == "weights" else point["value"]]
-            + [point["status"], *figures(point)]
+            [
+                key,
+                ":".join(f"{each:g}" for each in point["value"]) if key == "weights" else point["value"],
+                point["status"],
+                *figures(point),
+            ]
             for key, points in sweeps.items()
             for point in points
         ]

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 from django.db.models import QuerySet
@@ -16,6 +17,7 @@ from apps.history.analysis.selectors import current_assessments, current_events,
 from apps.methods.limits import ENOUGH_FAILURES
 from apps.overhauls.columns import ALL_PARTS
 from apps.overhauls.models import Scenario
+from apps.overhauls.periods import MEAN_DAYS
 
 
 class NoFitError(ValueError):
@@ -30,7 +32,9 @@ class Fitted:
     cautions: list[str]
 
 
-def _ages_on(day: date, plant: Plant, assets: QuerySet[Asset]) -> dict[tuple[Any, int], list[tuple[float, int]]]:
+def _ages_on(
+    day: date, plant: Plant, assets: QuerySet[Asset]
+) -> dict[tuple[Any, int], list[tuple[float, int]]]:
     """By asset and component: each part's age and count, if it has not been renewed since the records end."""
     ages: dict[tuple[Any, int], dict[str, tuple[float, int]]] = {}
     lives = current_lives(plant).filter(asset__in=assets, clock=Clock.DAYS)
@@ -38,9 +42,14 @@ def _ages_on(day: date, plant: Plant, assets: QuerySet[Asset]) -> dict[tuple[Any
         since = (day - life.ended_on).days if life.ended_on else 0
         parts = ages.setdefault((life.asset_id, life.component_id), {})
         # Lives that were imported ready name no position, yet are different parts.
-        parts[life.position if life.position not in parts else f"#{life.row}"] = max(life.lower + since, 0), life.count
+        parts[life.position if life.position not in parts else f"#{life.row}"] = (
+            max(life.lower + since, 0),
+            life.count,
+        )
     # A part that an asset's last order renewed has no running life yet.
-    renewals = current_events(plant).filter(asset__in=assets, effect=Event.Effect.AS_NEW).order_by("date", "pk")
+    renewals = (
+        current_events(plant).filter(asset__in=assets, effect=Event.Effect.AS_NEW).order_by("date", "pk")
+    )
     unplaced = set(lives.filter(ended="side-unknown").values_list("closed_by", flat=True))
     for key, event in {(event.asset_id, event.component_id): event for event in renewals}.items():
         if event.pk not in unplaced and (event.position or key not in ages):
@@ -60,9 +69,8 @@ class Fits:
             row for row in rows.order_by("component__key") if (row.result.get("fits") or {}).get("weibull")
         ]
         self._ages = _ages_on(first_day, plant, assets)
-        self._ends = [0] + [
-            (each.last_day - first_day).days + 1 for each in scenario.calendar if each.last_day
-        ]
+        # Periods of equal length, or February would look more reliable than January.
+        self._ends = [MEAN_DAYS[scenario.period_length] * at for at in range(len(scenario.periods) + 1)]
 
     def part_names(self) -> list[str]:
         classes = {asset.asset_class_id for asset in self._assets.values()}
@@ -114,4 +122,4 @@ class Fits:
             ]
         except OverflowError:
             raise NoFitError(_("its age is far beyond what the fit allows")) from None
-        return [round(math.exp(start - end), 6) for start, end in zip(hazards, hazards[1:], strict=False)]
+        return [round(math.exp(start - end), 6) for start, end in pairwise(hazards)]

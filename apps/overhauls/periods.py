@@ -17,6 +17,9 @@ class Length(models.TextChoices):
     QUARTER = "quarter", _("Quarters")
 
 
+MEAN_DAYS = {"day": 1, "week": 7, "month": 365.25 / 12, "quarter": 365.25 / 4}
+
+
 @dataclass(frozen=True)
 class Period:
     number: int

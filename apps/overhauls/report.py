@@ -51,7 +51,8 @@ class Report:
     def __init__(self, run: Run, plan: Sequence[int] | None = None) -> None:
         self.run, self.result = run, dict[str, Any](run.result or {})
         self.given: OverhaulInput = KINDS["overhaul"].validate(run.input)
-        self.fleet = self.given.fleet()
+        # Pins are the planner's wishes, so moving a pinned overhaul breaks no rule here.
+        self.fleet = self.given.model_copy(update={"pins": []}).fleet()
         self.words = Words(self.given, self.fleet)
         self.idle = self._evaluated([0] * self.fleet.machines)
         self.solved = self._evaluated(self.result["plan"]) if self.result["plan"] else None

@@ -41,13 +41,18 @@ _MOST_ROWS = 300_000
 _MACHINE, _PERIOD, _FIRST_DAY, _TABLE = "Machine", "Period", "First day", "Table"
 _VALUE = replace(PRICE, key="value", header="Value")
 _SPAN_OF_TIME = re.compile(r"\d\s*(?:d|days?|weeks?|months?|yrs?|years?)\.?$", re.IGNORECASE)
+_TELLING_BRACKET = re.compile(
+    r"[(\[].*(?:%|000|\b(?:low|high|percent|d|days?|weeks?|months?|years?|min\w*|thousands?|millions?|k)\b"
+    r"|\b[km](?:eur|usd|gbp)\b)",
+    re.IGNORECASE,
+)
 _HELP = [
     "Machines: the first row holds for every machine that leaves a cell blank. Add a row to add a machine.",
     "Periods: the first row holds for every period that leaves a cell blank.",
-    "Where there are columns for low and high, fill in both or neither. The column between is the likely value.",
+    "Where there are columns for low and high, fill in both or neither. Between is the likely value.",
     "Efficiency and reliability run from 0 to 1. Wear and decline are taken off them in each period.",
     "From the fit of: a part's name, or all, to take reliability from the fits of the asset with that number.",
-    "Periods are given by number. Write several with spaces between them: 1 4 7. No order periods means any.",
+    "Periods are given by number. Write several as 1 4 7. Blank order periods allow an order in any.",
     "Pinned start: a period, or 0 for no overhaul. Leave it blank to let the solver choose.",
     "Cells: single changes to the tables that are filled from the other sheets. The tables are: "
     + ", ".join(column.header for column in TABLES.values())
@@ -69,6 +74,9 @@ _HEADERS = {
 
 
 def _key(header: str) -> str:
+    """A unit in brackets is dropped, unless it would change the meaning: the header is then not known."""
+    if _TELLING_BRACKET.search(header[-100:]):
+        header = re.sub(r"[()\[\]]", " ", header).replace("%", "percent")
     return normal_header(header).replace(" ", "").removesuffix("likely")
 
 

@@ -14,13 +14,12 @@ _DEMAND = (72, 74, 76, 76, 78, 80, 84, 86, 84, 82, 80, 78)  # Thousands of tonne
 
 
 def add(plant: Plant, user: User | None) -> None:
-    sweeps = {"extra_crews": [0, 1, 2, 3], "demand": [1, 10, 11, 12], "weights": WEIGHT_SWEEP}
+    sweeps = {"extra_crews": [0, 1, 2], "demand": [1, 10, 12], "weights": WEIGHT_SWEEP}
     example = services.create_example(plant=plant, user=user, options={"sweeps": sweeps})
     pumps = services.create_scenario(_pumps(plant), user=user)
     flown = services.copy_scenario(pumps, user=user, name="Slurry pumps, kits by air")
     with services.changing(flown, user=user):
         flown.all_machines |= {"lead_time": 1, "purchase_cost": 19_000}
-        del flown.all_machines["order_periods"]
         flown.options["trade_offs"] = 0
     for scenario in (example, pumps, flown):
         services.solve(scenario, user=user)

@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.overhaul_solve
 
-Both ways get the same program, gap and time limit. Times are CPU seconds. It takes about five minutes.
+Both ways get the same program, gap and time limit. Times are CPU seconds. It takes about three minutes.
 """
 
 import resource
@@ -69,17 +69,16 @@ def main():
     for fleet, (_, effort) in zip(fleets, CASES, strict=True):
         began = time.process_time()
         ours.append((solve(fleet=fleet, effort=effort), time.process_time() - began))
-    print(
-        f"Peak memory before the plain way: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB"
-    )
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(f"Peak memory before the plain way: {peak:.0f} MB")
     for fleet, (name, effort), (solution, seconds) in zip(fleets, CASES, ours, strict=True):
         began = time.process_time()
         level, unfinished = plain_way(fleet, effort)
         plain = time.process_time() - began
         print(
-            f"{name}, gap {effort.gap:.0%}, tie stages {effort.tie_stages}: {seconds:.1f} s, {solution.status}, "
-            f"λ {solution.level:.6f}; plain {plain:.1f} s, λ {level:.6f}, {unfinished} stages unfinished; "
-            f"{plain / seconds:.1f} times as fast",
+            f"{name}, gap {effort.gap:.0%}, tie stages {effort.tie_stages}: {seconds:.1f} s, "
+            f"{solution.status}, λ {solution.level:.6f}; plain {plain:.1f} s, λ {level:.6f}, "
+            f"{unfinished} stages unfinished; {plain / seconds:.1f} times as fast",
             flush=True,
         )
 

@@ -1,8 +1,12 @@
 """Expected values are those of tests/reference/overhaul.json, found by listing plans in exact arithmetic."""
 
+import math
+
 import pytest
 
 from apps.kinds import KINDS, InvalidInput
+from apps.methods.overhaul import search
+from apps.methods.overhaul.highs import Answer
 from tests.reference import reference
 
 REFERENCE = reference("overhaul")
@@ -114,6 +118,20 @@ def test_a_time_out_is_never_called_infeasible(limit):
     assert (compulsory["status"], compulsory["explanation"]) == ("none-found", None)
     optional = compute(SMALL | {limit: 1e-9})
     assert (optional["status"], optional["plan"], optional["gap"]) == ("best-found", [0, 0, 0], None)
+
+
+def test_an_objective_that_finds_no_plan_in_time_starts_again_from_anothers(monkeypatch):
+    answers, relax = [Answer(-math.inf, finished=False)] * 2, search.solve_relaxation
+    whole = search.solve_integral
+    monkeypatch.setattr(
+        search, "solve_relaxation", lambda *a, **k: answers.pop() if answers else relax(*a, **k)
+    )
+    monkeypatch.setattr(
+        search, "solve_integral", lambda *a, **k: answers.pop() if answers else whole(*a, **k)
+    )
+    result = compute(SMALL | {"deadline": 4})
+    assert (result["status"], result["stages"][0]["closed"]) == ("best-found", False)
+    assert result["objectives"] == close(compute(SMALL | {"deadline": 4})["objectives"])
 
 
 def test_a_plan_that_passes_only_by_the_solvers_tolerance_is_not_taken():

@@ -100,13 +100,20 @@ def solve_in(search: Search, preferences: Preferences, payoff: Payoff | None = N
 def _payoff(search: Search, ranges: str) -> Payoff | None:
     search.offer([0] * search.program.fleet.machines)
     rows: dict[int, Evaluation] = {}
-    for first in range(3):
+    # An objective that finds no plan in its time gets a second turn if another one finds some.
+    for turn, first in enumerate([0, 1, 2, 0, 1]):
+        if first in rows or (turn > 2 and not rows):
+            continue
         chain = Chain(search)
         later = [other for other in range(3) if other != first and search.effort.tie_stages]
         _in_turn(chain, [first, *later], f"best {OBJECTIVES[first]}")
-        if chain.best is None:
-            return None
-        rows[first] = chain.best
+        if chain.best is not None:
+            rows[first] = chain.best
+        elif search.stages[-1].closed:
+            break
+    if not rows:
+        return None
+    rows = dict(sorted(rows.items()))
     losses = np.array([losses_of(row) for row in rows.values()])
     worst = losses.max(axis=0)
     for index in range(3) if ranges == "extremes" else ():

@@ -75,7 +75,7 @@ class Fleet:
         return len(self.demand)
 
     def crisp(self, triangles: Floats, low_side: float = 0.5) -> Floats:
-        """D(x); with `low_side` α it is S(x), and with 1 - α the need."""
+        """D(x); with the confidence as `low_side` it is S(x), and with its complement the need."""
         share = END_SHARES[self.defuzzification]
         low, likely, high = np.moveaxis(triangles, -1, 0)
         # Written from the likely value, so that a crisp number comes back exactly.

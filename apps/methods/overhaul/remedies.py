@@ -51,7 +51,7 @@ def explain(
             remedies.append(Remedy(rule, sum(places.values()), list(places.items()), closed, chain.best.plan))
         elif not closed:
             undecided.append(rule)
-    return Explanation([(int(index) + 1, _cause(fleet, index)) for index in stuck], remedies, undecided)
+    return Explanation([(int(index) + 1, _cause(fleet, int(index))) for index in stuck], remedies, undecided)
 
 
 def _cause(fleet: Fleet, machine: int) -> str:

@@ -213,7 +213,7 @@ class Chain:
         width = program.losses.shape[1]
         terms, offsets = aim.weights @ program.losses, aim.weights @ (program.constants - aim.origins)
         rows = [np.r_[weights @ program.losses, 0] for weights, _ in self._holds]
-        most = [limit - weights @ program.constants for weights, limit in self._holds]
+        most = [float(limit - weights @ program.constants) for weights, limit in self._holds]
         for chosen in self._rejected:
             rows.append(np.r_[np.full(program.binaries, -1.0), np.zeros(width + 1 - program.binaries)])
             rows[-1][chosen] = 1

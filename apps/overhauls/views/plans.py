@@ -10,6 +10,7 @@ from django.http import Http404, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect
 
 from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant
@@ -49,9 +50,15 @@ def _pinned(report: Report, query: QueryDict) -> set[int]:
 
 
 def _page(request: PlantRequest, run: Run | None, context: dict[str, Any], kept: Any = None) -> HttpResponse:
+    query = request.GET
+    if run and query.get("run", str(run.pk)) != str(run.pk):
+        messages.warning(request, _("The scenario has been solved again meanwhile. This is its new plan."))
+        return (
+            HttpResponseClientRedirect(request.path)
+            if "HX-Request" in request.headers
+            else redirect(request.path)
+        )
     if run and run.state == Run.State.DONE:
-        # While the page was open the scenario may have been solved again, with other machines.
-        query = request.GET if request.GET.get("run", str(run.pk)) == str(run.pk) else QueryDict()
         report = context["report"] = _report(run, query, kept)
         context["unsaved"] = report.has_plan and report.shown.plan != (kept or report.result["plan"])
         context["sweeps"] = [sweep | {"chart": charts.sweep(sweep)} for sweep in report.sweeps]
