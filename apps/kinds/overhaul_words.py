@@ -151,7 +151,8 @@ class Words:
         if solution.status == "best-found":
             count = f"{sum(not stage.closed for stage in solution.stages)} of {len(solution.stages)}"
             found.append(
-                f"Time ran out in {count} stages. This is the best plan found; a better one may exist."
+                f"{count} stages stopped before closing their gap. This is the best plan found in the time "
+                "allowed; a better one may exist."
             )
         if solution.evaluation is None or solution.level is None:
             return found

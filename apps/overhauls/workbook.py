@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from difflib import get_close_matches
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -51,7 +52,7 @@ _HELP = [
     "Periods: the first row holds for every period that leaves a cell blank.",
     "Where there are columns for low and high, fill in both or neither. Between is the likely value.",
     "Efficiency and reliability run from 0 to 1. Wear and decline are taken off them in each period.",
-    "From the fit of: a part's name, or all, to take reliability from the fits of the asset with that number.",
+    "From the fit of: a part's name, or all, to take reliability from the fits of that asset.",
     "Periods are given by number. Write several as 1 4 7. Blank order periods allow an order in any.",
     "Pinned start: a period, or 0 for no overhaul. Leave it blank to let the solver choose.",
     "Cells: single changes to the tables that are filled from the other sheets. The tables are: "
@@ -187,9 +188,15 @@ class _Sheet:
                 self.places[header] = keys.index(_key(header))
         known = set(map(_key, _HEADERS[name]))
         for index, header in enumerate(table.headers):
-            if keys[index] not in known and any(table.column(index)):
+            if keys[index] in known or not any(table.column(index)):
+                continue
+            # A near miss was probably meant to be read; remarks and the like were not.
+            if not header or get_close_matches(keys[index][:60], known, n=1, cutoff=0.6):
                 words = _("This is no column of the template, so it was not read.")
                 self.fault(table.header_line, header or f"#{index + 1}", words)
+            else:
+                words = _("The column %(column)s of the sheet %(sheet)s was not read.")
+                upload.notes.append(words % {"column": quoted(header), "sheet": quoted(self.name)})
 
     def fault(self, line: int, column: str, message: str) -> None:
         self.upload.faults.append(Fault(self.name, line, column, message))

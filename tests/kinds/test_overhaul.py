@@ -171,6 +171,12 @@ def test_beyond_the_goals_the_weights_reverse_unless_asked_not_to():
     assert ["in reverse" in result["warnings"][0] for result in (as_printed, favouring)] == [True, False]
 
 
+@pytest.mark.parametrize(("goal", "plan"), [(1e30, [0, 2, 1]), (-1e30, [0, 0, 1])])
+def test_a_goal_far_out_of_range_decides_alone_or_not_at_all(goal, plan):
+    result = compute(SMALL | {"method": "goal-attainment", "goals": [goal, None, None]})
+    assert (result["status"], result["plan"]) == ("optimal", plan)
+
+
 def test_the_rest_is_optimised_around_the_pins():
     plan = compute(PAPER | {"pins": [[4, 0], [1, 2]]})["plan"]
     assert (plan[3], plan[0], plan[4]) == (0, 2, 1)

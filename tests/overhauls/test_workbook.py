@@ -72,7 +72,7 @@ def test_each_fault_names_sheet_row_and_column_and_the_valid_entries_stay(sessio
 @pytest.mark.parametrize(
     "content",
     [
-        "Machine,Capacity per period,Efficiency now,Kit in stock\nA,1200.5,0.8,yes\n",
+        "Machine,Capacity per period,Efficiency now,Kit in stock,Remarks\nA,1200.5,0.8,yes,noisy\n",
         "Our mills\n\nKIT IN STOCK;machine;Efficiency now (likely);capacity_per_period\nX; a ;80 %;1.200,5\n",
     ],
 )

@@ -144,36 +144,45 @@ def _compromise(search: Search, payoff: Payoff, preferences: Preferences) -> tup
     for index in np.flatnonzero((weights > 0) & payoff.flat):
         chain.hold(_EACH[index], best[index] + 2 * slack_at(best)[index])
 
-    aim = None
-    if rows.any():
-        if max_min:  # Minimises -λ.
-            factors = weights[rows].max() / weights[rows] / payoff.spans[rows]
-            aim = Aim(_EACH[rows] * factors[:, None], SIGNS * payoff.worst)
-            chain.minimise("max-min", aim)
-        else:
-            aim = _attain_goals(chain, payoff, preferences, rows)
-        chain.hold_aim(aim, slack_at(chain.losses))
-    if search.effort.tie_stages or aim is None:
+    level = None
+    if rows.any() and max_min:
+        factors = weights[rows].max() / weights[rows] / payoff.spans[rows]
+        level = Aim(_EACH[rows] * factors[:, None], SIGNS * payoff.worst)  # -λ
+        chain.minimise("max-min", level)
+        chain.hold_aim(level, slack_at(chain.losses))
+    elif rows.any():
+        level = _attain_goals(chain, payoff, preferences, rows)
+    if search.effort.tie_stages or level is None:
         total = total_satisfaction(search, payoff)
         chain.minimise("ties: total satisfaction", total)
         chain.hold_aim(total, slack_at(chain.losses))
     if search.effort.tie_stages:
         _in_turn(chain, range(3), "ties")
     assert chain.best is not None  # Each row of the payoff table keeps the holds on flat objectives.
-    if aim is None:
+    if level is None:
         return chain.best, float(max_min)
-    return chain.best, 0.0 + aim.value(chain.losses) * (-1 if max_min else 1)
+    return chain.best, 0.0 + level.value(chain.losses) * (-1 if max_min else 1)
 
 
 def _attain_goals(chain: Chain, payoff: Payoff, preferences: Preferences, rows: Flags) -> Aim:
-    given = zip(preferences.goals or [None] * 3, payoff.best, strict=True)
-    goals = SIGNS * [best if goal is None else goal for goal, best in given]
+    """Minimises g and holds it. The aim that is returned gives g."""
+    best, given = SIGNS * payoff.best, zip(preferences.goals or [None] * 3, payoff.best, strict=True)
+    goals = SIGNS * [ideal if goal is None else goal for goal, ideal in given]
     shares = np.array(preferences.weights, float)[rows] / sum(preferences.weights)
-    each = _EACH[rows] / (payoff.spans[rows, None] if preferences.normalise else 1)
-    aim = Aim(each * shares[:, None], goals)
-    chain.minimise("goal attainment", aim)
-    if preferences.favour_beyond_goals and aim.value(chain.losses) < 0 and np.ptp(shares) > 0:
+    scales = payoff.spans[rows] if preferences.normalise else 1
+
+    def attain(name: str, factors: Floats) -> tuple[Aim, Aim]:
+        # The solver gets g less its value at the ideal point. That has the same optimum, and stays near 1
+        # however far off the goals are: HiGHS can crash on a row that it takes for unbounded.
+        at_ideal, origins = factors * (best - goals)[rows], best.copy()
+        origins[rows] += (at_ideal.max() - at_ideal) / factors
+        aim = Aim(_EACH[rows] * factors[:, None], origins)
+        chain.minimise(name, aim)
+        return aim, Aim(aim.weights, goals)
+
+    aim, level = attain("goal attainment", shares / scales)
+    if preferences.favour_beyond_goals and level.value(chain.losses) < 0 and np.ptp(shares) > 0:
         # Scaled so that equal weights would give the same g either way.
-        aim = Aim(each * (shares.mean() ** 2 / shares)[:, None], goals)
-        chain.minimise("goal attainment, beyond the goals", aim)
-    return aim
+        aim, level = attain("goal attainment, beyond the goals", shares.mean() ** 2 / shares / scales)
+    chain.hold_aim(aim, slack_at(chain.losses))
+    return level

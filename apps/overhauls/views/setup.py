@@ -133,7 +133,7 @@ def upload(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
                 apply_upload(scenario, read)
             taken = ngettext("%d value was stored.", "%d values were stored.", read.taken) % read.taken
             if not read.faults:
-                messages.success(request, " ".join([taken, *read.notes]))
+                messages.success(request, " ".join([taken, *read.notes[:10]]))
                 return redirect("overhauls:data", plant.slug, pk)
             context |= {"upload": read, "taken": taken, "faults": read.faults[:_FAULTS_SHOWN]}
     return render(request, "overhauls/upload.html", context)
