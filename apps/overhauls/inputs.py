@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from functools import cached_property
 from typing import Any
 
@@ -35,6 +36,7 @@ OPTIONS: dict[str, Any] = {
 WEIGHT_SWEEP = [[1, 1, 1], [3, 1, 1], [1, 3, 1], [1, 1, 3]]
 USUAL_SWEEPS = {"extra_crews": [-1, 0, 1, 2], "demand": [0.9, 0.95, 1, 1.05, 1.1], "weights": WEIGHT_SWEEP}
 _EXACT_UP_TO = 600  # Machines times periods.
+_NO_DECIMALS = re.compile(r"\.0(?=[,\]}])")  # Saving a form again turns 5 into 5.0.
 _TRENDS = {
     "efficiency_before": "wear_before",
     "efficiency_after": "wear_after",
@@ -56,7 +58,8 @@ _DATA = (
 def digest_of(scenario: Scenario) -> str:
     """Changes with everything in the scenario that its input is made from."""
     data = [getattr(scenario, name) for name in (*_DATA, "options", "panel_id")]
-    return hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest()
+    text = json.dumps(data, sort_keys=True, default=str)
+    return hashlib.sha256(_NO_DECIMALS.sub("", text).encode()).hexdigest()
 
 
 def checked_options(options: dict[str, Any]) -> dict[str, Any]:

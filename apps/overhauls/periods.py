@@ -45,10 +45,10 @@ def periods_from(first_day: date, length: str, count: int) -> list[Period]:
         "month": gettext("the month from %s"),
         "quarter": gettext("the quarter from %s"),
     }[length]
-    periods = []
+    periods, short_form = [], "j M Y" if length == Length.WEEK and count > 52 else "j M"
     for index in range(count):
         day = _start(first_day, length, index)
-        name, short = wording % date_text(day, "j M Y"), date_text(day, "j M")
+        name, short = wording % date_text(day, "j M Y"), date_text(day, short_form)
         if length in (Length.MONTH, Length.QUARTER):
             short = date_text(day, "M Y")
         if length == Length.MONTH and first_day.day == 1:

@@ -221,11 +221,16 @@ class Report:
         return [self._option(_("Plan %d") % at, row) for at, row in enumerate(self.result["trade_offs"], 1)]
 
     @property
+    def causes(self) -> list[str]:
+        explanation = self.result["explanation"]
+        return explanation["sentences"][: len(explanation["no_allowed_start"])]
+
+    @property
     def remedies(self) -> list[dict[str, str]]:
         explanation = self.result["explanation"]
         sentences, first = explanation["sentences"], len(explanation["no_allowed_start"])
         plans = {at: plan_text(remedy["plan"]) for at, remedy in enumerate(explanation["remedies"], first)}
-        return [{"text": text, "address": plans.get(at, "")} for at, text in enumerate(sentences)]
+        return [{"text": text, "address": plans.get(at, "")} for at, text in enumerate(sentences)][first:]
 
     @property
     def sweeps(self) -> list[dict[str, Any]]:

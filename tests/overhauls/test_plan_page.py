@@ -79,6 +79,20 @@ def test_no_plan_shows_the_remedies_and_a_way_out_of_pins(session, done):
     assert finished(done).run.result["status"] == "optimal"
 
 
+def test_a_machine_that_cannot_meet_its_deadline_is_named(session, plant):
+    late = {"name": "C", "capacity": 140, "deadline": 2, "lead_time": 2}
+    page = text(session.get(url("plan", solved(create(plant, machines=[*SMALL["machines"][:2], late])))))
+    assert (
+        "of C: its kit cannot arrive in time. Each change below is enough alone. Drop 1 deadline: C." in page
+    )
+
+
+def test_only_a_real_change_makes_the_plan_out_of_date(session, done):
+    for typed, changed in (("100", False), ("100.05", True)):
+        session.post(url("data", done), {"capacity:machine:A": typed})
+        assert ("Out of date" in text(session.get(url("plan", done)))) == changed
+
+
 def test_a_time_out_says_so(session, plant):
     hurried = {"options": {"time_limit": 1e-9}}
     assert "Best found when time ran out" in text(session.get(url("plan", solved(create(plant, **hurried)))))
