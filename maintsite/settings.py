@@ -81,6 +81,7 @@ INSTALLED_APPS = [
     "apps.history",
     "apps.intervals",
     "apps.overhauls",
+    "apps.policies",
     "apps.review",
     "maintsite.demo",
 ]

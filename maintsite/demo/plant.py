@@ -19,7 +19,7 @@ from apps.runs.execution import work_here
 from apps.runs.jobs import JobContext, JobError
 from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
-from maintsite.demo import overhauls
+from maintsite.demo import overhauls, policies
 from maintsite.demo.panels import add_panels
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
@@ -96,4 +96,5 @@ def fill(context: JobContext) -> dict[str, Any]:
         ]
         result["studies"] = [study.pk for study in studies]
         overhauls.add(plant, user)
+        policies.add(plant, user)
     return result

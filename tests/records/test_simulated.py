@@ -1,5 +1,6 @@
 """Simulated histories whose true shape is known, and a second, plain derivation."""
 
+import json
 import random
 from itertools import pairwise
 
@@ -8,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apps import records
+from apps.records.cases import rank_cases
 from tests.records.support import START, day, derive, order, simulated_renewals
 
 NEW = {f"A{number}": records.AssetFacts(in_service=START) for number in range(300)}
@@ -55,14 +57,24 @@ def test_missing_sides_leave_the_shape_true_and_stretch_the_scale_by_a_known_fac
     assert (result["advice"]["verdict"] == "replace") == (shape > 1)
 
 
-@pytest.mark.parametrize(("shape", "verdict"), [(1, "cannot-tell"), (2, "replace")])
+@pytest.mark.parametrize(("shape", "verdict"), [(1, "run-to-failure"), (2, "replace")])
 def test_the_merge_window_does_not_manufacture_advice_to_replace(shape, verdict):
     renewals = simulated_renewals(shape=shape, assets=10, seed=5, scale=40, days=2000)
     result = assessed([order(when, kind, "replace engine", asset) for asset, _, when, kind in renewals])
-    # Either way the plain lives look worn, as none is shorter than the window.
-    assert result["fits"]["weibull"]["shape_bounds"][0] > 1.2
+    # No life is shorter than the window, so the plain lives would look worn either way.
+    assert result["fits"]["weibull"]["shape"] == pytest.approx(shape, rel=0.08)
     assert result["advice"]["verdict"] == verdict
-    assert (result["advice"]["age"] is None) == ("merging" in result["advice"]["reason"]) == (shape == 1)
+    assert (
+        float(result["notes"][-1].rpartition(" ")[2].rstrip(".")) > 1.03 * result["fits"]["weibull"]["shape"]
+    )
+
+
+def test_wear_out_that_rests_on_the_merge_window_is_withheld():
+    days = [0, 9, 18, 28, 40, 55, 75, 102, 140]
+    result = assessed([order(when, "failure", "replace engine") for when in days])
+    assert result["fits"]["weibull"]["shape_bounds"][0] > 1
+    assert (result["advice"]["verdict"], result["advice"]["age"]) == ("cannot-tell", None)
+    assert "merging" in result["advice"]["reason"]
 
 
 def plain_lives(rows, merge_days):
@@ -106,3 +118,32 @@ def test_lives_match_a_plain_derivation(rows, merge_days):
     assert lives == plain_lives(rows, merge_days)
     assert sum(event.cost for event in history.events) == len(rows)
     assert derive(*reversed(orders), merge_days=merge_days).events == history.events
+
+
+WORK = st.tuples(
+    st.sampled_from("ABC"),
+    st.integers(0, 400),
+    st.sampled_from(["failure", "failure", "failure", "preventive", "inspection"]),
+    st.sampled_from(["replace engine", "replace engine", "repair engine", "engine failed test, replaced"]),
+    st.sampled_from(["", "wear", "leak"]),
+)
+READING = st.tuples(st.sampled_from("AB"), st.integers(0, 400), st.sampled_from([0, 0, 0, 0, -300, 5000]))
+
+
+@settings(derandomize=True, deadline=None, max_examples=20)
+@given(
+    st.lists(WORK, min_size=20, max_size=70, unique=True),
+    st.lists(READING, max_size=12),
+    st.sampled_from([None, 0]),
+)
+def test_any_history_gives_plain_json_and_cases_on_every_clock(rows, read, merge_days):
+    orders = [order(when, kind, text, asset, mode=mode, cost=9) for asset, when, kind, text, mode in rows]
+    history = derive(*orders, merge_days=merge_days, assets={"A": records.AssetFacts(in_service=START)})
+    readings = [
+        records.MeterReading(a, "hours", day(when), max(8 * when + slip, 0)) for a, when, slip in read
+    ]
+    for group in records.on_meters(history.groups, records.meters_of(readings)):
+        result = records.assess_group(group, cost_failure=5, cost_preventive=1, charts=True)
+        assert json.loads(json.dumps(result, allow_nan=False))["clock"] == group.clock
+        effects = [case.effect for case in rank_cases(group, history.events, (5, 1))]
+        assert effects == sorted(effects, reverse=True)
