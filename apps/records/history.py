@@ -22,6 +22,7 @@ from apps.records.readings import Correction, Judge, Reading
 from apps.records.rules import RuleSet
 from apps.records.text import Finding
 from apps.records.words import fold, is_plural, tidy
+from apps.tables.bulk import without_collection
 
 MAX_MERGE_DAYS = 365
 _ZERO = Decimal(0)
@@ -58,6 +59,7 @@ class _Names(dict[str, str]):
         return self[name]
 
 
+@without_collection()
 def derive(
     orders: Iterable[Order],
     *,
@@ -148,6 +150,7 @@ def derive(
                 renewed=bool(found and found.renewed) and reason != "cancelled",
                 events=tuple(numbers.get(index, ())),
                 reason=reason,
+                mode=judge.mode(order, (found,) if found else ()),
             )
         )
     observed = [facts[asset] for asset in windows]

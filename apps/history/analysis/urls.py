@@ -7,6 +7,7 @@ from apps.history.analysis import (
     event_views,
     review_views,
     rule_views,
+    word_views,
 )
 
 urlpatterns = [
@@ -34,5 +35,6 @@ urlpatterns = [
     path("rules/import/", rule_views.upload, name="rules_import"),
     path("rules/reset/", rule_views.reset, name="reset_rules"),
     path("rules/settings/", rule_views.settings, name="reading_settings"),
+    path("rules/words/", word_views.words, name="words"),
     path("rules/unmatched/", rule_views.unmatched, name="unmatched"),
 ]

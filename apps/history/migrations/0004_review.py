@@ -12,7 +12,7 @@ def renew_analyses(apps: Any, schema_editor: Any) -> None:
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("history", "0002_analysis"),
+        ("history", "0003_order_links"),
     ]
 
     operations = [
