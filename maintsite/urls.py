@@ -6,6 +6,7 @@ from apps.equipment import api as equipment_api
 from apps.experts import api as experts_api
 from apps.fmea import api as fmea_api
 from apps.history import api as history_api
+from apps.overhauls import api as overhauls_api
 from apps.policies import api as policies_api
 from apps.runs import api as runs_api
 from apps.web import views as web
@@ -17,6 +18,7 @@ _api = [
     *experts_api.router.urls,
     *history_api.router.urls,
     *runs_api.router.urls,
+    *overhauls_api.router.urls,
     *policies_api.router.urls,
     *fmea_api.router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
@@ -25,6 +27,7 @@ _api = [
 ]
 _plant_pages = [
     path("", include("apps.review.urls")),
+    path("", include("apps.overhauls.urls")),
     path("", include("apps.policies.urls")),
     path("", include("apps.fmea.urls")),
     path("", include("apps.intervals.urls")),

@@ -21,6 +21,7 @@ from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
 from maintsite.demo import policies
 from maintsite.demo import fmea
+from maintsite.demo import overhauls, policies
 from maintsite.demo.panels import add_panels
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
@@ -96,6 +97,7 @@ def fill(context: JobContext) -> dict[str, Any]:
             start_study(plant=plant, user=user, component=parts["Bearing"], panel=panel),
         ]
         result["studies"] = [study.pk for study in studies]
+        overhauls.add(plant, user)
         policies.add(plant, user)
         fmea.add(plant, user)
     return result
