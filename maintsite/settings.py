@@ -71,6 +71,7 @@ INSTALLED_APPS = [
     "apps.equipment",
     "apps.history",
     "apps.intervals",
+    "apps.schedules",
     "apps.review",
     "maintsite.demo",
 ]

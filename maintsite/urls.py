@@ -5,6 +5,7 @@ from apps.accounts.plant_api import PlantView
 from apps.equipment import api as equipment_api
 from apps.history import api as history_api
 from apps.runs import api as runs_api
+from apps.schedules import api as schedules_api
 from apps.web import views as web
 from maintsite.demo.views import create_demo
 
@@ -13,12 +14,14 @@ _api = [
     *equipment_api.router.urls,
     *history_api.router.urls,
     *runs_api.router.urls,
+    *schedules_api.router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
     re_path("", web.unknown_api_route),
 ]
 _plant_pages = [
     path("", include("apps.review.urls")),
+    path("", include("apps.schedules.urls")),
     path("", include("apps.intervals.urls")),
     path("", include("apps.history.urls")),
     path("", include("apps.equipment.urls")),

@@ -19,6 +19,7 @@ from apps.runs.execution import work_here
 from apps.runs.jobs import JobContext, JobError
 from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
+from maintsite.demo import schedules
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
 
@@ -92,4 +93,5 @@ def fill(context: JobContext) -> dict[str, Any]:
             start_study(plant=plant, user=user, component=parts["Bearing"], experts=[[-2, 2, 3], [1, 2, 2]]),
         ]
         result["studies"] = [study.pk for study in studies]
+        schedules.add(plant, user)
     return result
