@@ -15,12 +15,29 @@ Progress = Callable[[float, str], None]  # The share done, from 0 to 1, and what
 
 
 @dataclass(frozen=True)
+class Watched:
+    """A `Progress` that also takes interim results; see `offer`."""
+
+    report: Progress
+    take: Callable[[dict[str, Any]], bool]
+
+    def __call__(self, share: float, step: str) -> None:
+        self.report(share, step)
+
+
+def offer(progress: Progress, interim: dict[str, Any]) -> bool:
+    """Show a little plain JSON about the work so far. True means: stop, and return the best so far."""
+    return isinstance(progress, Watched) and progress.take(interim)
+
+
+@dataclass(frozen=True)
 class Kind:
     name: str
     label: str
     input_model: type[BaseModel]
     result_model: type[BaseModel]
     solve: Callable[[Any, Progress], dict[str, Any]]  # Takes a validated input.
+    stoppable: bool = False  # `solve` calls `offer` often, and obeys it.
 
     def validate(self, data: object) -> Any:
         """The input as an `input_model`, or `InvalidInput` with what is wrong in it."""

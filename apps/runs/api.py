@@ -41,7 +41,7 @@ class RunSerializer(RunSummarySerializer):
     result = PartField(read_only=True)
 
     class Meta(RunSummarySerializer.Meta):
-        fields = [*RunSummarySerializer.Meta.fields, "input", "origins", "result"]
+        fields = [*RunSummarySerializer.Meta.fields, "input", "origins", "result", "interim"]
         read_only_fields = fields
 
 
@@ -76,7 +76,7 @@ class RunViewSet(PlantAPI, mixins.ListModelMixin, mixins.RetrieveModelMixin, vie
                 plant=self.plant, user=self.user, origins={"source": "api"}, **wanted.validated_data
             )
         except InvalidInput as error:
-            raise _refusal(error) from error
+            raise refusal(error) from error
         location = reverse("run-detail", args=[run.pk], request=request)
         return Response(RunSerializer(run).data, status.HTTP_202_ACCEPTED, headers={"Location": location})
 
@@ -89,8 +89,17 @@ class RunViewSet(PlantAPI, mixins.ListModelMixin, mixins.RetrieveModelMixin, vie
             raise Conflict("It is too late to cancel: the work has ended.")
         return Response(RunSummarySerializer(run).data, status.HTTP_202_ACCEPTED)
 
+    @extend_schema(request=None, responses={202: RunSummarySerializer})
+    @action(detail=True, methods=["post"])
+    def stop(self, request: Request, pk: str) -> Response:
+        """End a search early. It becomes done, with the best result so far. 409 for other or ended work."""
+        run = self.get_object()
+        if not services.stop_run(run):
+            raise Conflict("Only a search that is waiting or running can end early with a result.")
+        return Response(RunSummarySerializer(run).data, status.HTTP_202_ACCEPTED)
 
-def _refusal(error: InvalidInput) -> exceptions.ValidationError:
+
+def refusal(error: InvalidInput) -> exceptions.ValidationError:
     """Nest the problems by path, from which the error handler makes JSON pointers."""
     tree: dict[Any, Any] = {}
     for problem in error.problems:

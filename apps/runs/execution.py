@@ -76,4 +76,4 @@ def conclude(run_id: int) -> None:
             raise  # The run stays as it is, and the clean-up is tried again.
         except Exception:
             logger.exception("Cleaning up after run %s failed.", run_id)
-    rows.update(state=run.ending, message="", finished_at=Now())
+    rows.update(state=run.ending, message="", interim=None, finished_at=Now())

@@ -16,6 +16,7 @@ from django.db.models.functions import Now
 from django.utils.functional import Promise
 
 from apps.kinds import KINDS, InvalidInput
+from apps.kinds.kind import Watched
 from apps.runs.models import MESSAGE_LENGTH, Run
 from apps.runs.states import Attempt
 
@@ -38,7 +39,8 @@ class JobContext:
     def __init__(self, run: Run) -> None:
         self.run = run
         self._attempt = Attempt(run.pk, run.attempt)
-        self._next_report = 0.0
+        self._next_report = self._next_offer = 0.0
+        self._stop = False
 
     def progress(self, fraction: float, message: str = "") -> None:
         """Report how far the work is, from 0 to 1. Cheap: at most four calls a second reach the database."""
@@ -49,6 +51,16 @@ class JobContext:
         shown = {"progress": min(max(fraction, 0), 1), "message": storable(message)[:MESSAGE_LENGTH]}
         if not self._attempt.wanted().update(**shown):
             raise Interrupted
+
+    def offer(self, interim: dict[str, Any]) -> bool:
+        """Show the work so far, as cheaply as `progress`. True once the run is asked to stop with that."""
+        now = time.monotonic()
+        if now >= self._next_offer and not self._stop:
+            self._next_offer = now + _PROGRESS_SECONDS
+            if not self._attempt.wanted().update(interim=interim):
+                raise Interrupted
+            self._stop = self._attempt.held().filter(stop_requested=True).exists()
+        return self._stop
 
     @contextmanager
     def publish(self) -> Iterator[dict[str, Any]]:
@@ -123,6 +135,6 @@ def storable(text: object) -> str:
 
 def _compute(context: JobContext) -> dict[str, Any]:
     try:
-        return KINDS[context.run.kind].compute(context.run.input, context.progress)
+        return KINDS[context.run.kind].compute(context.run.input, Watched(context.progress, context.offer))
     except InvalidInput as error:
         raise JobError(str(error)) from error

@@ -7,12 +7,13 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from apps.accounts.models import PlantOwned
+from apps.kinds import KINDS
 
 TITLE_LENGTH = 200
 MESSAGE_LENGTH = 300
 ACTIVE = ("queued", "running")
 # These can hold megabytes. Lists and polls leave them out with `defer(*HEAVY)`.
-HEAVY = ("input", "origins", "result")
+HEAVY = ("input", "origins", "result", "interim")
 
 
 class FrozenRunError(RuntimeError):
@@ -46,6 +47,12 @@ class Run(PlantOwned):
     message = models.CharField(max_length=MESSAGE_LENGTH, blank=True)
     result = models.JSONField(null=True, blank=True, encoder=DjangoJSONEncoder)
     error = models.TextField(blank=True)
+    interim = models.JSONField(
+        null=True, blank=True, help_text="What a running computation shows of its work so far."
+    )
+    stop_requested = models.BooleanField(
+        default=False, db_default=False, help_text="It was asked to end early with its best result so far."
+    )
 
     # Rises with each claim. Every write names its attempt, so a worker that was given up for dead and
     # comes back can change nothing.
@@ -108,3 +115,8 @@ class Run(PlantOwned):
     @property
     def can_cancel(self) -> bool:
         return self.is_active and not self.ending and self.published_at is None
+
+    @property
+    def can_stop(self) -> bool:
+        """Whether it can end early with a result."""
+        return self.can_cancel and self.kind in KINDS and KINDS[self.kind].stoppable

@@ -1,4 +1,4 @@
-"""Starting, cancelling and repeating runs."""
+"""Starting, stopping, cancelling and repeating runs."""
 
 import secrets
 from functools import partial
@@ -14,7 +14,7 @@ from apps.runs import jobs, states, waking
 from apps.runs.execution import conclude
 from apps.runs.models import ACTIVE, TITLE_LENGTH, Run
 
-__all__ = ["NotRetryableError", "can_retry", "cancel_run", "retry_run", "start_run"]
+__all__ = ["NotRetryableError", "can_retry", "cancel_run", "retry_run", "start_run", "stop_run"]
 
 
 class NotRetryableError(ValueError):
@@ -58,6 +58,14 @@ def cancel_run(run: Run) -> bool:
         conclude(run.pk)
     run.refresh_from_db()
     return run.ending == Run.State.CANCELLED
+
+
+def stop_run(run: Run) -> bool:
+    """Ask a run to end as done, with its best result so far, and refresh `run`. False if it cannot."""
+    row = Run.objects.filter(pk=run.pk, state__in=ACTIVE, ending="")
+    accepted = run.can_stop and bool(row.update(stop_requested=True))
+    run.refresh_from_db()
+    return accepted
 
 
 def can_retry(run: Run) -> bool:

@@ -57,6 +57,7 @@ def claim(run_id: int) -> Attempt | None:
         attempt=number + 1,
         progress=0,
         message="",
+        interim=None,
         version=product_version(),
         started_at=Now(),
         heartbeat_at=Now(),
@@ -95,10 +96,11 @@ def release(attempt: Attempt, *, crashed: bool) -> None:
         state=Run.State.QUEUED,
         crashes=F("crashes") + int(crashed),
         progress=0,
+        interim=None,
         message=_("The work was interrupted and will start again."),
         sent_at=None,
     )
 
 
 def _finish(rows: QuerySet[Run], **fields: Any) -> None:
-    rows.update(state=Run.State.DONE, progress=1, message="", finished_at=Now(), **fields)
+    rows.update(state=Run.State.DONE, progress=1, message="", interim=None, finished_at=Now(), **fields)

@@ -64,6 +64,19 @@ def cancel(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.defer(*HEAVY), plant=plant, pk=pk)
     if not services.cancel_run(run):
         messages.info(request, _("It was too late to cancel: the work had ended."))
+    return _after_button(request, run)
+
+
+@plant_view()
+@require_POST
+def stop(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
+    run = get_object_or_404(Run.objects.defer(*HEAVY), plant=plant, pk=pk)
+    if not services.stop_run(run) and run.is_active:
+        messages.info(request, _("This work cannot end early with a result."))
+    return _after_button(request, run)
+
+
+def _after_button(request: PlantRequest, run: Run) -> HttpResponse:
     if "HX-Request" in request.headers:
         return render(request, "runs/_live.html", {"run": run, "polled": True})
     return redirect(run)

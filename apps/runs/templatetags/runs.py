@@ -20,7 +20,7 @@ def poll_every(run: Run) -> str:
     """Quick at first, so that a small study feels instant, and while a cancel takes hold."""
     if _age(run) < _EAGER_SECONDS:
         return "250ms"
-    return "500ms" if run.ending else "2s"
+    return "500ms" if run.ending or run.stop_requested else "2s"
 
 
 @register.filter
