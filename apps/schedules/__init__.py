@@ -1,0 +1,1 @@
+"""PM schedules for systems with redundancy."""

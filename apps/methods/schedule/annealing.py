@@ -10,7 +10,9 @@ from apps.methods.schedule.arrays import Array, Model, walk_for, with_locks
 
 HOT = 0.2  # Temperatures are shares of the mean replacement cost.
 _COLD = 0.005
-_STAGES = 600  # Of one cooling. The weights of the violations adapt after each.
+_FAILING = (0.5, 0.05)
+_PACE = 60
+_STAGES = 3000  # Of one cooling. The weights of the violations adapt after each.
 _FEWEST_MOVES = 20
 _MOVES_BETWEEN_REPORTS = 400_000
 
@@ -20,7 +22,7 @@ class Candidate:
     violation: float
     cost: float
     actions: Array = field(compare=False)
-    weights: Array | None = field(compare=False, default=None)  # Of shortfall and excess, as last adapted.
+    weights: Array | None = field(compare=False, default=None)  # Of each period's violations.
 
     @property
     def feasible(self) -> bool:
@@ -54,15 +56,16 @@ class Annealer:
         model, walk = self.model, self.walk
         if cycles is None:
             cycles = np.zeros((0, model.locks.shape[1]), dtype=np.int8)
-        stages = max(min(_STAGES, steps // _FEWEST_MOVES), 1)
-        moves = max(steps // stages, 1)
-        temperatures = np.geomspace(heat * self._mean_price, self._coldest, stages)
-        temperatures[-max(stages // 50, 1) :] *= 0.01
-        weights = np.full(2, self._unit_weight) if start.weights is None else start.weights.copy()
+        count = max(min(_STAGES, steps // _FEWEST_MOVES), 1)
+        moves = max(steps // count, 1)
+        stages = self._stages(count, heat)
+        weights = (
+            np.full((2, len(walk.used)), self._unit_weight) if start.weights is None else start.weights.copy()
+        )
         best, current = self.scored(start.actions, weights), start.actions
         at_once = max(_MOVES_BETWEEN_REPORTS // moves, 1)
-        for first in range(0, stages, at_once):
-            some = temperatures[first : first + at_once]
+        for first in range(0, count, at_once):
+            some = stages[first : first + at_once]
             # Scoring afresh also clears the rounding errors that small changes add up.
             cost = self.scored(current).cost
             found, found_score = best.actions.copy(), np.array([best.violation, best.cost])
@@ -83,3 +86,11 @@ class Annealer:
             best = min(best, self.scored(found, weights))
             self.report(len(some) * moves, best)
         return best
+
+    def _stages(self, count: int, heat: float) -> Array:
+        temperatures = np.geomspace(heat * self._mean_price, self._coldest, count)
+        temperatures[-max(count // 50, 1) :] *= 0.01
+        # A weight is steady when its period fails this share of the time.
+        failing = np.geomspace(*_FAILING, count)
+        pace = min(_PACE / count, 0.2)
+        return np.column_stack([temperatures, np.exp(pace * (1 - failing)), np.exp(-pace * failing)])

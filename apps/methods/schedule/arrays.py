@@ -41,7 +41,7 @@ class Walk(NamedTuple):
     down: Array  # By period: how many subsystems are stopped.
     old_actions: Array  # Of the one or two rows that a move changes.
     old_reliability: Array
-    trial: Array  # By period, a move's values of the five arrays from `subsystem_reliability` to `down`.
+    trial: Array  # By period, what a move would make of the system's three figures and two subsystems' two.
 
 
 def row_order(system: System) -> list[int]:
@@ -96,7 +96,7 @@ def walk_for(model: Model) -> Walk:
         down=np.zeros(periods),
         old_actions=np.zeros((2, periods), dtype=np.int8),
         old_reliability=np.zeros((2, periods + 1)),
-        trial=np.zeros((periods, 5)),
+        trial=np.zeros((periods, 7)),
     )
 
 

@@ -12,7 +12,9 @@ from apps.methods.schedule.arrays import Array, Model, Walk
 from apps.methods.schedule.compiling import compiled, inner
 
 _LEAST = 1e-100  # A subsystem's reliability is divided by, so it is never quite 0.
-_LONGEST_STRETCH = 12
+_LONGEST_SHIFT = 12
+# Where each kind of move ends on a line from 0 to 1. The rest swap a stretch within a subsystem.
+_CHANGE, _SWAP, _TRADE, _SHIFT = 0.35, 0.5, 0.7, 0.88
 
 
 @inner
@@ -101,19 +103,33 @@ def score(model: Model, walk: Walk) -> tuple[float, float]:
 
 
 @inner
+def _partner(walk: Walk, state: Array, row: int, early: int, late: int) -> int:
+    """Some row with this one's actions in two periods the other way round, or -1."""
+    actions = walk.actions
+    other = _below(state, len(actions))
+    if actions[row, early] != actions[row, late] and max(actions[row, early], actions[row, late]) >= 2:
+        for _ in range(min(len(actions), 50)):
+            other = other + 1 if other + 1 < len(actions) else 0
+            if actions[other, early] == actions[row, late] and actions[other, late] == actions[row, early]:
+                return other
+    return -1
+
+
+@inner
 def _move(model: Model, walk: Walk, cycles: Array, state: Array, row: int) -> tuple[int, int, int]:
     """Change a stretch of a row. Returns the stretch, and a second row that changed, or -1."""
     actions, old = walk.actions, walk.old_actions
     periods = actions.shape[1]
-    choice, begin, other = _random(state), _below(state, periods), -1
+    choice, begin, other = _random(state), _below(state, periods), np.int64(-1)
     if len(cycles):
         begin, end = 0, periods
-    elif choice < 0.4:
+    elif choice < _CHANGE:
         end = begin + 1
-    elif choice < 0.65:
+    elif choice < _SWAP:
         end = min(begin + 2, periods)
     else:
-        end = min(begin + 2 + _below(state, _LONGEST_STRETCH if choice < 0.8 else periods), periods)
+        longest = 3 if choice < _TRADE else _LONGEST_SHIFT if choice < _SHIFT else periods
+        end = min(begin + 2 + _below(state, longest), periods)
     for period in range(begin, end):
         old[0, period] = actions[row, period]
 
@@ -125,9 +141,15 @@ def _move(model: Model, walk: Walk, cycles: Array, state: Array, row: int) -> tu
             actions[row, period] = cycles[cycle, period]
     elif end == begin + 1:
         actions[row, begin] = (old[0, begin] + 1 + _below(state, np.int64(3))) & 3
-    elif choice < 0.65:
-        actions[row, begin], actions[row, begin + 1] = old[0, begin + 1], old[0, begin]
-    elif choice < 0.85 or others == 0:
+    elif choice < _TRADE:
+        if choice >= _SWAP:
+            other = _partner(walk, state, row, begin, end - 1)
+        if other >= 0:
+            for period in range(begin, end):
+                old[1, period] = actions[other, period]
+            actions[other, begin], actions[other, end - 1] = old[1, end - 1], old[1, begin]
+        actions[row, begin], actions[row, end - 1] = old[0, end - 1], old[0, begin]
+    elif choice < _SHIFT or others == 0:
         later = _below(state, np.int64(2))
         for period in range(begin, end - 1):
             actions[row, period + later] = old[0, period + 1 - later]
@@ -137,11 +159,12 @@ def _move(model: Model, walk: Walk, cycles: Array, state: Array, row: int) -> tu
         other += other >= row
         for period in range(begin, end):
             actions[row, period] = old[1, period] = actions[other, period]
-            if model.locks[other, period] < 0:
-                actions[other, period] = old[0, period]
+            actions[other, period] = old[0, period]
     for period in range(begin, end):
         if model.locks[row, period] >= 0:
             actions[row, period] = old[0, period]
+        if other >= 0 and model.locks[other, period] >= 0:
+            actions[other, period] = old[1, period]
     if other < 0:
         while begin < end and actions[row, begin] == old[0, begin]:
             begin += 1
@@ -152,40 +175,58 @@ def _move(model: Model, walk: Walk, cycles: Array, state: Array, row: int) -> tu
 
 @inner
 def _price(
-    model: Model, walk: Walk, row: int, other: int, begin: int, changed_until: int, end: int
-) -> tuple[float, float, float]:
-    """What a move adds to the cost, the shortfall and the excess. Fills `walk.trial`."""
-    subsystem = model.subsystem[row]
-    cost = shortfall = excess = 0.0
+    model: Model, walk: Walk, weights: Array, row: int, other: int, begin: int, changed_until: int, end: int
+) -> tuple[float, float]:
+    """What a move adds to the cost, and to the weighted violations. Fills `walk.trial`."""
+    one, two = model.subsystem[row], model.subsystem[row if other < 0 else other]
+    cost = penalty = 0.0
+    trial = walk.trial
     for period in range(begin, end):
-        part, stopped = _subsystem(model, walk, subsystem, period)
-        before, used = walk.system_reliability[period], walk.used[period]
-        after = before / walk.subsystem_reliability[subsystem, period] * part
-        down = walk.down[period]
+        before, used, down = walk.system_reliability[period], walk.used[period], walk.down[period]
+        part, stopped = _subsystem(model, walk, one, period)
+        after = before / walk.subsystem_reliability[one, period] * part
+        down += stopped - walk.subsystem_down[one, period]
+        trial[period, 3], trial[period, 4] = part, stopped
+        if two != one:
+            part, stopped = _subsystem(model, walk, two, period)
+            after = after / walk.subsystem_reliability[two, period] * part
+            down += stopped - walk.subsystem_down[two, period]
+            trial[period, 5], trial[period, 6] = part, stopped
         cost += model.failure_cost * (before - after)
-        shortfall += max(model.floor - after, 0.0) - max(model.floor - before, 0.0)
+        penalty += weights[0, period] * (max(model.floor - after, 0.0) - max(model.floor - before, 0.0))
         if period < changed_until:
             for slot in range(1 if other < 0 else 2):
                 at = other if slot else row
                 action, old = walk.actions[at, period], walk.old_actions[slot, period]
                 cost += model.costs[at, action] - model.costs[at, old]
                 used += model.resources[at, action] - model.resources[at, old]
-            down += stopped - walk.subsystem_down[subsystem, period]
             cost += model.shutdown_cost * (min(down, 1.0) - min(walk.down[period], 1.0))
-            excess += max(used - model.limit, 0.0) - max(walk.used[period] - model.limit, 0.0)
-        trial = walk.trial
-        trial[period, 0], trial[period, 1], trial[period, 2] = part, stopped, after
-        trial[period, 3], trial[period, 4] = used, down
-    return cost, shortfall, excess / max(model.limit, 1.0)
+            excess = max(used - model.limit, 0.0) - max(walk.used[period] - model.limit, 0.0)
+            penalty += weights[1, period] * excess / max(model.limit, 1.0)
+        trial[period, 0], trial[period, 1], trial[period, 2] = after, used, down
+    return cost, penalty
 
 
 @inner
-def _violations(model: Model, walk: Walk) -> tuple[float, float]:
+def _accept(model: Model, walk: Walk, row: int, other: int, begin: int, end: int) -> None:
+    one, two = model.subsystem[row], model.subsystem[row if other < 0 else other]
+    for period in range(begin, end):
+        walk.system_reliability[period] = walk.trial[period, 0]
+        walk.used[period], walk.down[period] = walk.trial[period, 1], walk.trial[period, 2]
+        walk.subsystem_reliability[one, period] = walk.trial[period, 3]
+        walk.subsystem_down[one, period] = walk.trial[period, 4]
+        if two != one:
+            walk.subsystem_reliability[two, period] = walk.trial[period, 5]
+            walk.subsystem_down[two, period] = walk.trial[period, 6]
+
+
+@inner
+def _violation(model: Model, walk: Walk) -> float:
     shortfall = excess = 0.0
     for period in range(len(walk.used)):
         shortfall += max(model.floor - walk.system_reliability[period], 0.0)
         excess += max(walk.used[period] - model.limit, 0.0)
-    return shortfall, excess / max(model.limit, 1.0)
+    return shortfall + excess / max(model.limit, 1.0)
 
 
 @inner
@@ -202,7 +243,7 @@ def anneal(
     walk: Walk,
     cost: float,
     cycles: Array,
-    temperatures: Array,
+    stages: Array,
     moves: int,
     weights: Array,
     unit_weight: float,
@@ -210,16 +251,15 @@ def anneal(
     best: Array,
     best_score: Array,
 ) -> None:
-    """Try `moves` moves at each temperature, on cost + weights · (shortfall, excess), from a scored walk.
+    """Try `moves` moves in each stage, on the cost plus the weighted violations, from a scored walk.
 
+    A stage is a temperature, and the factors for the weights of the periods that then fail and that pass.
     With `cycles`, a move gives a row one of them. `weights`, `best` and `best_score` are kept up to date.
     """
-    shortfall, excess = _violations(model, walk)
-    for temperature in temperatures:
-        above_floor = within_limit = 0
+    violation = _violation(model, walk)
+    for stage in range(len(stages)):
+        temperature = stages[stage, 0]
         for _ in range(moves):
-            above_floor += shortfall == 0
-            within_limit += excess == 0
             row = _below(state, len(walk.actions))
             begin, changed_until, other = _move(model, walk, cycles, state, row)
             if begin == changed_until:
@@ -228,30 +268,27 @@ def anneal(
             if other >= 0:
                 other_end = _follow(model, walk, other, np.int64(1), begin, changed_until)
             end = max(row_end, other_end)
-            dearer, shorter, fuller = _price(model, walk, row, other, begin, changed_until, end)
-            rise = dearer + weights[0] * shorter + weights[1] * fuller
+            dearer, penalty = _price(model, walk, weights, row, other, begin, changed_until, end)
+            rise = dearer + penalty
             if rise > 0 and (rise > 20 * temperature or _random(state) > math.exp(-rise / temperature)):
                 _undo(walk, row, np.int64(0), begin, changed_until, row_end)
                 if other >= 0:
                     _undo(walk, other, np.int64(1), begin, changed_until, other_end)
                 continue
-            subsystem = model.subsystem[row]
-            for period in range(begin, end):
-                walk.subsystem_reliability[subsystem, period] = walk.trial[period, 0]
-                walk.subsystem_down[subsystem, period] = walk.trial[period, 1]
-                walk.system_reliability[period] = walk.trial[period, 2]
-                walk.used[period], walk.down[period] = walk.trial[period, 3], walk.trial[period, 4]
+            _accept(model, walk, row, other, begin, end)
             cost += dearer
-            if shorter != 0 or fuller != 0:  # Summed afresh, so that "none" is exactly 0.
-                shortfall, excess = _violations(model, walk)
-            violation = shortfall + excess
+            if penalty != 0:  # Summed afresh, so that "none" is exactly 0.
+                violation = _violation(model, walk)
             if violation < best_score[0] or (violation == best_score[0] and cost < best_score[1]):
                 best_score[0], best_score[1] = violation, cost
                 _copy(walk.actions, best)
-        for index in range(2):
-            met = within_limit if index else above_floor
-            weight = weights[index] * (1.02 if met < 0.05 * moves else 1 / 1.02)
-            weights[index] = min(max(weight, 0.01 * unit_weight), 1e4 * unit_weight)
+        for period in range(len(walk.used)):
+            for side in range(2):
+                fails = (
+                    walk.used[period] > model.limit if side else walk.system_reliability[period] < model.floor
+                )
+                weight = weights[side, period] * stages[stage, 1 if fails else 2]
+                weights[side, period] = min(max(weight, 0.01 * unit_weight), 1e4 * unit_weight)
 
 
 @compiled

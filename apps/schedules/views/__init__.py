@@ -1,0 +1,1 @@
+"""The pages of systems, of their components, and of their schedules."""
