@@ -1,16 +1,30 @@
 """The two genetic algorithms: ours, whose children are annealed, and the paper's."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from apps.methods.schedule import loops
 from apps.methods.schedule.annealing import Annealer, Candidate
 from apps.methods.schedule.arrays import Array, with_locks
 
-_POPULATION = 6
-_CHILDREN = 30
-_FOUNDERS_SHARE = 0.4  # Of the steps.
-_CHILD_HEAT = (0.02, 0.08)  # Warm enough to mend the seams, too cool to forget the parents.
 
+@dataclass(frozen=True)
+class _Breeding:
+    founders: int
+    founders_share: float  # Of the steps.
+    children: int
+    heat: tuple[float, float]  # A child's: warm enough to mend the seams, too cool to forget the parents.
+
+
+# By the most cells. A small table has a few deep traps, which variety avoids; a large one needs slow cooling.
+_BREEDINGS = {
+    200: _Breeding(8, 0.25, 50, (0.01, 0.08)),
+    600: _Breeding(4, 0.45, 14, (0.015, 0.06)),
+    5000: _Breeding(3, 0.6, 10, (0.008, 0.03)),
+    math.inf: _Breeding(2, 0.75, 4, (0.008, 0.03)),
+}
 _PLAIN_POPULATION = 100
 _CELLS_BETWEEN_REPORTS = 10_000_000
 
@@ -18,11 +32,12 @@ _CELLS_BETWEEN_REPORTS = 10_000_000
 def evolve(annealer: Annealer, start: Candidate, *, steps: int, guests: list[Candidate]) -> None:
     """Annealing both repairs a child and is its mutation. `guests` join the first generation as they are."""
     random = annealer.random
+    plan = next(plan for cells, plan in _BREEDINGS.items() if start.actions.size <= cells)
     population = list(guests)
-    for _ in range(_POPULATION):
-        population.append(annealer.improve(start, steps=int(steps * _FOUNDERS_SHARE / _POPULATION)))
+    for _ in range(plan.founders):
+        population.append(annealer.improve(start, steps=int(steps * plan.founders_share / plan.founders)))
         start = Candidate(start.violation, start.cost, start.actions, population[-1].weights)
-    for _ in range(_CHILDREN):
+    for _ in range(plan.children):
         population.sort()
         # The best of a random pair mates with any other.
         mother = population[random.integers(len(population), size=2).min()]
@@ -30,8 +45,8 @@ def evolve(annealer: Annealer, start: Candidate, *, steps: int, guests: list[Can
         father = others[random.integers(len(others))]
         child = annealer.improve(
             annealer.scored(_cross(annealer, mother.actions, father.actions), mother.weights),
-            steps=int(steps * (1 - _FOUNDERS_SHARE) / _CHILDREN),
-            heat=random.uniform(*_CHILD_HEAT),
+            steps=int(steps * (1 - plan.founders_share) / plan.children),
+            heat=random.uniform(*plan.heat),
         )
         if child < population[-1] and child not in population:
             population[-1] = child

@@ -237,6 +237,21 @@ def _undo(walk: Walk, row: int, slot: int, begin: int, changed_until: int, end: 
         walk.reliability[row, period] = walk.old_reliability[slot, period]
 
 
+@inner
+def _adapt(model: Model, walk: Walk, weights: Array, stage: Array, unit_weight: float) -> None:
+    rise, fall, together = stage[1], stage[2], stage[3]
+    for side in range(2):
+        values, sign = (walk.used, 1.0) if side else (walk.system_reliability, -1.0)
+        edge = model.limit if side else model.floor
+        any_fails = False
+        for value in values:
+            any_fails |= sign * (value - edge) > 0
+        for period in range(len(values)):
+            fails = any_fails if together else sign * (values[period] - edge) > 0
+            weight = weights[side, period] * (rise if fails else fall)
+            weights[side, period] = min(max(weight, 0.01 * unit_weight), 1e4 * unit_weight)
+
+
 @compiled
 def anneal(
     model: Model,
@@ -253,7 +268,8 @@ def anneal(
 ) -> None:
     """Try `moves` moves in each stage, on the cost plus the weighted violations, from a scored walk.
 
-    A stage is a temperature, and the factors for the weights of the periods that then fail and that pass.
+    A stage is a temperature; the factors for the weights of the periods that then fail and that pass; and
+    1 if all periods count as failing when one does.
     With `cycles`, a move gives a row one of them. `weights`, `best` and `best_score` are kept up to date.
     """
     violation = _violation(model, walk)
@@ -282,13 +298,7 @@ def anneal(
             if violation < best_score[0] or (violation == best_score[0] and cost < best_score[1]):
                 best_score[0], best_score[1] = violation, cost
                 _copy(walk.actions, best)
-        for period in range(len(walk.used)):
-            for side in range(2):
-                fails = (
-                    walk.used[period] > model.limit if side else walk.system_reliability[period] < model.floor
-                )
-                weight = weights[side, period] * stages[stage, 1 if fails else 2]
-                weights[side, period] = min(max(weight, 0.01 * unit_weight), 1e4 * unit_weight)
+        _adapt(model, walk, weights, stages[stage], unit_weight)
 
 
 @compiled

@@ -67,7 +67,7 @@ def default_steps(system: System, *, plain: bool = False) -> int:
     # A step costs more in a large subsystem, and over many periods.
     partners = sum(len(rows) ** 2 for rows in system.subsystems.values()) / len(system.components)
     slowness = max(1, partners / 8) * max(1, system.periods / 52) ** 0.5
-    return int(min(50_000 * cells, 500_000 * cells**0.5, 20_000 * cells + 3_000_000) / slowness)
+    return int(min(35_000 * cells, 500_000 * cells**0.5) / slowness)
 
 
 def search(
