@@ -167,15 +167,17 @@ def _summary(given: ScheduleInput, limits: Reach, result: dict[str, Any]) -> str
         if limits.longest_interval:
             longest = figure(rounded_down(limits.longest_interval), 4)
             remedy = f"Periods of up to {longest} {given.unit or UNNAMED_UNIT} reach it."
+        floor, weakest = given.reliability_floor, shown(result["weakest_subsystem"])
         return (
-            f"No schedule can reach the floor of {given.reliability_floor:.10g}: a new system ends a period at "
-            f"{figure_beside(limits.ceiling, given.reliability_floor)}. The weakest subsystem is {shown(result['weakest_subsystem'])}. {remedy}"
+            f"No schedule can reach the floor of {floor:.10g}: a new system ends a period at "
+            f"{figure_beside(limits.ceiling, floor)}. The weakest subsystem is {weakest}. {remedy}"
         )
     cost = f"{figure(result['total_cost'], 6)} over {counted(result['periods'], 'period')}"
     if result["status"] == "evaluated":
         return f"This schedule costs {cost} and {f'fails in {failing}' if periods else 'is feasible'}."
     if result["feasible"]:
-        return f"The {'cheapest schedule' if result['status'] == 'optimal' else 'best schedule found'} costs {cost}."
+        subject = "cheapest schedule" if result["status"] == "optimal" else "best schedule found"
+        return f"The {subject} costs {cost}."
     verdict = "None found: the search met no feasible schedule, though one may exist."
     if result["status"] == "infeasible":
         verdict = "Every schedule was tried, and none is feasible."

@@ -193,13 +193,15 @@ class ImportForm(forms.Form):
 
 
 SEARCHES = {
-    "default": _("Genetic algorithm with local search"),
-    "plain-ga": _("The paper's plain genetic algorithm"),
+    "default": _("GA with local search"),
+    "plain-ga": _("The paper's plain GA"),
 }
 
 
 class SearchForm(forms.Form):
-    search = forms.ChoiceField(label=_("Method"), choices=list(SEARCHES.items()), initial="default")
+    search = forms.ChoiceField(
+        label=_("Genetic algorithm (GA)"), choices=list(SEARCHES.items()), initial="default"
+    )
     effort = forms.TypedChoiceField(
         label=_("Effort"),
         coerce=float,

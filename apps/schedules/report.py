@@ -128,16 +128,9 @@ class Report:
         if abs(saving) <= 1e-9 * periodic:
             return _("A simple periodic schedule does as well.")
         if saving < 0:
-            return (
-                _(
-                    "That is %(saving)s (%(share)s) more than the best simple periodic schedule found (%(periodic)s)."
-                )
-                % words
-            )
+            return _("The best simple periodic schedule found (%(periodic)s) costs %(saving)s less.") % words
         return (
-            _(
-                "It saves %(saving)s (%(share)s) against the best simple periodic schedule found (%(periodic)s)."
-            )
+            _("It saves %(saving)s (%(share)s) on the best simple periodic schedule found (%(periodic)s).")
             % words
         )
 

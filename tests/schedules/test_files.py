@@ -27,7 +27,8 @@ def test_an_export_reads_back_as_it_was(pages, build, form):
 
 
 def test_a_file_as_people_save_it_with_other_names_and_units(pages, empty):
-    text = "Line 4;;;;;\n\nID;Sub-system;Eta (weeks);Beta;PM time (h);Cost of replacement;Notes\nA;Pumps;10;2,5;6;1.200,50;x\n"
+    text = "Line 4;;;;;\n\nID;Sub-system;Eta (weeks);Beta;PM time (h);Cost of replacement;Notes\n"
+    text += "A;Pumps;10;2,5;6;1.200,50;x\n"
     page = pages.upload(empty, text.encode("utf-16"))
     assert figures(empty) == {
         "A": ("Pumps", {"scale": 70, "shape": 2.5, "pm_time": 0.25, "cost_replace": 1200.5})

@@ -60,7 +60,7 @@ def test_from_the_demo_registry_to_a_work_list(tmp_path):
         expect(cell).not_to_have_accessible_name("Replace")
         cell.click()
         assert serious_faults(page) == []
-        press(page, "Replace")
+        press(page.get_by_role("dialog"), "Replace")
         expect(page.locator(".decision")).to_contain_text("With your changes")
         expect(cell).to_have_accessible_name("Replace, locked")
         expect(cell).to_be_focused()

@@ -15,7 +15,7 @@ from apps.methods.schedule.arrays import Array, Model, walk_for, with_locks
 _HOT, _COLD = 0.2, 0.005  # Temperatures are shares of the mean replacement cost.
 _STAGES = 3000  # Of one cooling. The weights adapt after each.
 _FEWEST_MOVES = 20
-_SMALL_TABLE = 400  # Cells.
+SMALL_TABLE = 400  # Cells.
 _MOVES_BETWEEN_REPORTS = 400_000
 
 
@@ -57,7 +57,6 @@ class Annealer:
         self.model, self.random, self.report = model, random, report
         self.walk = walk_for(model)
         self.state = random.integers(2**63, size=1, dtype=np.uint64)
-        self._weighing = _APART if model.locks.size > _SMALL_TABLE else _TOGETHER
         prices = model.costs[:, 3]
         self._unit_weight = float(prices.sum()) or 1.0
         self._mean_price = float(prices.mean()) or 1.0
@@ -79,10 +78,11 @@ class Annealer:
     ) -> Candidate:
         """The best schedule met in one cooling. With `cycles`, each row is always one of them."""
         model, walk = self.model, self.walk
+        weighing = _TOGETHER if walk.actions.size <= SMALL_TABLE or cycles is not None else _APART
         if cycles is None:
             cycles = np.zeros((0, len(walk.used)), dtype=np.int8)
         count = max(min(_STAGES, steps // _FEWEST_MOVES), 1)
-        moves, stages = max(steps // count, 1), self._stages(count, heat)
+        moves, stages = max(steps // count, 1), self._stages(count, heat, weighing)
         weights = np.full((2, len(walk.used)), self._unit_weight if start.weights is None else start.weights)
         best, current = self.scored(start.actions, weights), start.actions
         at_once = max(_MOVES_BETWEEN_REPORTS // moves, 1)
@@ -99,8 +99,7 @@ class Annealer:
             self.report(len(some) * moves, best)
         return best
 
-    def _stages(self, count: int, heat: float) -> Array:
-        weighing = self._weighing
+    def _stages(self, count: int, heat: float, weighing: _Weighing) -> Array:
         temperatures = np.geomspace(heat * self._mean_price, self._coldest, count)
         temperatures[-max(count // 50, 1) :] *= 0.01
         failing = np.interp(np.linspace(0, 1, count), (0, 0.75, 0.97), weighing.failing)

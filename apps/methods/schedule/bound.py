@@ -121,7 +121,7 @@ def _cheapest_row(
 
 def lower_bound(model: Model, report: Callable[[], None]) -> float:
     """For a system whose floor is within reach. `report` is called after each round."""
-    rows, periods = model.locks.shape
+    periods = model.locks.shape[1]
     lost = 1 - model.new * model.decay[:, 3, 0]
     best = 1 - np.multiply.reduceat(lost, model.first_row[:-1])
     bound = periods * model.failure_cost * (1 - float(best.prod()))

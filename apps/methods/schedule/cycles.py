@@ -7,7 +7,10 @@ from apps.methods.schedule.arrays import Array
 from apps.methods.schedule.system import NONE, REPAIR, REPLACE, SERVICE
 
 _LENGTHS = (*range(1, 14), 15, 16, 18, 20, 24, 26, 30, 36, 40, 48, 52, 60, 72, 90, 104, 120)
-_SERVICE_GAPS = (1, 2, 3, 4, 6, 12)
+_SERVICE_GAPS = (1, 2, 3, 4)
+_HEATS = (2.0, 0.5, 0.5)  # A change of cycle moves the cost by whole replacements.
+_SWEEPS = 12  # How often a start should try each cycle in each row.
+_MOST_STARTS = 8
 
 
 def cycles_of(periods: int) -> Array:
@@ -30,6 +33,13 @@ def cycles_of(periods: int) -> Array:
 
 
 def best_periodic(annealer: Annealer, *, steps: int) -> Candidate:
-    """The best choice found of one cycle for each component."""
+    """The best choice found of one cycle for each component: some hot starts, each then warmed again."""
     cycles = cycles_of(annealer.model.locks.shape[1])
-    return annealer.improve(annealer.scored(REPLACE), steps=steps, cycles=cycles)
+    starts = min(max(steps // (len(annealer.model.locks) * len(cycles) * _SWEEPS), 1), _MOST_STARTS)
+    found = []
+    for _ in range(starts):
+        best = annealer.scored(REPLACE)
+        for heat in _HEATS:
+            best = annealer.improve(best, steps=steps // (starts * len(_HEATS)), heat=heat, cycles=cycles)
+        found.append(best)
+    return min(found)

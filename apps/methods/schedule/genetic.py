@@ -29,7 +29,7 @@ _PLAIN_POPULATION = 100
 _CELLS_BETWEEN_REPORTS = 10_000_000
 
 
-def evolve(annealer: Annealer, start: Candidate, *, steps: int, guests: list[Candidate]) -> None:
+def evolve(annealer: Annealer, start: Candidate, *, steps: int, guests: list[Candidate]) -> Candidate:
     """Annealing both repairs a child and is its mutation. `guests` join the first generation as they are."""
     random = annealer.random
     plan = next(plan for cells, plan in _BREEDINGS.items() if start.actions.size <= cells)
@@ -50,6 +50,7 @@ def evolve(annealer: Annealer, start: Candidate, *, steps: int, guests: list[Can
         )
         if child < population[-1] and child not in population:
             population[-1] = child
+    return min(population)
 
 
 def _cross(annealer: Annealer, mother: Array, father: Array) -> Array:

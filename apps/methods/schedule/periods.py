@@ -22,7 +22,8 @@ def best_availability(*, scale: float, shape: float, pm_time: float, cm_time_fac
 
     `pm_time` (ta) is the duration of preventive work; corrective work takes `cm_time_factor` (f) times that.
     """
-    for name, value in dict(scale=scale, shape=shape, pm_time=pm_time, cm_time_factor=cm_time_factor).items():
+    given = {"scale": scale, "shape": shape, "pm_time": pm_time, "cm_time_factor": cm_time_factor}
+    for name, value in given.items():
         require_positive(name, value)
     if shape <= 1:
         return None

@@ -9,7 +9,7 @@ import numpy as np
 
 from apps.methods.errors import InputError, require_positive
 from apps.methods.schedule import genetic, loops
-from apps.methods.schedule.annealing import Annealer, Candidate
+from apps.methods.schedule.annealing import SMALL_TABLE, Annealer, Candidate
 from apps.methods.schedule.arrays import FREE, Array, model_of, row_order
 from apps.methods.schedule.bound import lower_bound
 from apps.methods.schedule.cycles import best_periodic
@@ -19,9 +19,11 @@ from apps.methods.schedule.system import REPLACE, Evaluation, Schedule, System, 
 _MOST_ENUMERATED_CELLS = 10
 _MOST_ENUMERATED_WORK = 20 * 4**10  # Schedules times the table's cells.
 _MOST_CURVE_POINTS = 200
+_MOST_PERIODIC_STEPS = 1_500_000
 # The other searches, as shares of the main one's steps.
-_PERIODIC_SHARE = 0.04
+_PERIODIC_SHARE = 0.15
 _OTHER_FLOOR_SHARE = 0.05
+_SMALL_FLOOR_SHARE = 0.12
 _OTHER_LIMIT_SHARE = 0.05
 _LIMIT_RISES = (0.04, 0.1, 0.2, 0.4, 0.7)
 
@@ -67,7 +69,7 @@ def default_steps(system: System, *, plain: bool = False) -> int:
     # A step costs more in a large subsystem, and over many periods.
     partners = sum(len(rows) ** 2 for rows in system.subsystems.values()) / len(system.components)
     slowness = max(1, partners / 8) * max(1, system.periods / 52) ** 0.5
-    return int(min(35_000 * cells, 500_000 * cells**0.5) / slowness)
+    return int(min(35_000 * cells, 400_000 * cells**0.5) / slowness)
 
 
 def search(
@@ -123,7 +125,7 @@ class _Searcher:
 
     def run(self, start: Schedule | None, floors: Sequence[float]) -> Search:
         steps = int(_PERIODIC_SHARE * min(self.side_budget, default_steps(self.system)))
-        periodic = best_periodic(self._aside(), steps=max(steps, 20_000))
+        periodic = best_periodic(self._aside(), steps=min(max(steps, 20_000), _MOST_PERIODIC_STEPS))
         guests = [] if start is None else [self.main.scored(np.array(start)[self.order])]
         others: dict[float, Plan | None] = {}
         leanest, proven, stopped = None, False, True
@@ -148,8 +150,6 @@ class _Searcher:
             self.best = periodic
         best_plan = self._checked(self.best)
         cost = best_plan.evaluation.total_cost
-        if self.best.feasible and leanest is not None:
-            leanest = None
         return Search(
             best=best_plan,
             proven=proven,
@@ -159,7 +159,7 @@ class _Searcher:
             lower_bound=cost if proven and self.best.feasible else self.bound,
             periodic=self._checked(periodic) if periodic.feasible else None,
             other_floors=others,
-            leanest=None if leanest is None else self._checked(leanest),
+            leanest=None if leanest is None or self.best.feasible else self._checked(leanest),
         )
 
     def _keep(self, steps: int, found: Candidate) -> None:
@@ -214,9 +214,14 @@ class _Searcher:
             if self.enumerates:
                 pool.append(self._enumerate(annealer)[0].actions)
                 self._report()
+                continue
+            start = annealer.scored(self.best.actions, self.best.weights)
+            if start.actions.size <= SMALL_TABLE:
+                # Another floor can call for another pattern of shutdowns, which is far from this one.
+                found = genetic.evolve(annealer, start, steps=self._steps(_SMALL_FLOOR_SHARE), guests=[start])
             else:
-                start = annealer.scored(self.best.actions, None if self.plain else self.best.weights)
-                pool.append(annealer.improve(start, steps=self._steps(_OTHER_FLOOR_SHARE), heat=0.06).actions)
+                found = annealer.improve(start, steps=self._steps(_OTHER_FLOOR_SHARE), heat=0.06)
+            pool.append(found.actions)
         self._adopt(min(map(self.main.scored, pool)))
         plans: dict[float, Plan | None] = dict.fromkeys(sorted(floors))
         for floor, annealer in annealers.items():

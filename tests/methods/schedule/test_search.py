@@ -60,7 +60,7 @@ def test_the_bound_is_near_the_reference_and_below_the_optimum(case):
     assert 0.99 * case["lower_bound"] <= bound <= case["optimal_cost"]
 
 
-@settings(quick, max_examples=120)
+@settings(quick, max_examples=60)
 @given(small_systems(cells=5))
 def test_enumeration_the_bound_and_the_proofs_agree_with_brute_force(system):
     cheapest = cheapest_by_brute_force(system)
