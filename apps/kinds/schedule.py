@@ -20,12 +20,18 @@ MOST_CELLS = 30_000
 NAME_LENGTH = 200
 
 
+def is_name(text: str) -> bool:
+    """One line. Joiners, which Persian words and emoji need, are not "printable" but are let through."""
+    visible = text.translate({0x200C: None, 0x200D: None, 0xA0: " "})
+    return len(text) <= NAME_LENGTH and visible.isprintable() and bool(visible.strip())
+
+
 def _name(value: object) -> int | str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 10**15:
         return value
-    if isinstance(value, str) and value.strip() and value.isprintable() and len(value) <= NAME_LENGTH:
+    if isinstance(value, str) and is_name(value):
         return value
     raise ValueError(f"must be a whole number, or one line of 1 to {NAME_LENGTH} characters")
 

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from apps.equipment.imports import measures
 from apps.equipment.names import name_key, tidy
-from apps.kinds.schedule import MOST_COMPONENTS, NAME_LENGTH
+from apps.kinds.schedule import MOST_COMPONENTS, NAME_LENGTH, is_name
 from apps.schedules.inputs import COSTS, FIGURES, TIMES, read_figures
 from apps.schedules.models import Block, System
 from apps.tables import CellError, Table, TableError, guess_columns, normal_header, number_reader, read_table
@@ -175,6 +175,6 @@ def _length(unit: str, ours: str, role: str) -> float:
 
 def _name(cell: str) -> str:
     name = tidy(cell)
-    if not name or len(name) > NAME_LENGTH or not name.isprintable():
+    if not is_name(name):
         raise CellError(_("every row needs a name here, of at most %d printable characters") % NAME_LENGTH)
     return name

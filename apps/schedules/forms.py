@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.equipment.models import Asset, Clock, Component
 from apps.equipment.names import tidy
 from apps.equipment.vocabulary import unit_words
-from apps.kinds.schedule import NAME_LENGTH
+from apps.kinds.schedule import NAME_LENGTH, is_name
 from apps.schedules import inputs
 from apps.schedules.models import Block, System
 from apps.web.typed import add_errors, as_text, number_field
@@ -121,7 +121,7 @@ class _FiguresForm(_Form):
 
 
 def _name(text: str) -> str:
-    if text and not (tidy(text) and tidy(text).isprintable()):
+    if not is_name(tidy(text)):
         raise ValidationError(gettext("A name cannot hold invisible characters."))
     return tidy(text)
 

@@ -130,7 +130,10 @@ class Report:
         if saving < 0:
             return _("The best simple periodic schedule found (%(periodic)s) costs %(saving)s less.") % words
         return (
-            _("It saves %(saving)s (%(share)s) on the best simple periodic schedule found (%(periodic)s).")
+            _(
+                "It saves %(saving)s (%(share)s) against the best simple periodic schedule found "
+                "(%(periodic)s)."
+            )
             % words
         )
 

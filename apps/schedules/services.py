@@ -14,7 +14,7 @@ from apps.equipment.checks import today
 from apps.equipment.models import Asset, Clock, Component
 from apps.equipment.names import name_key
 from apps.kinds import KINDS
-from apps.kinds.schedule import MOST_COMPONENTS, NAME_LENGTH, ScheduleInput, Settings
+from apps.kinds.schedule import MOST_COMPONENTS, NAME_LENGTH, ScheduleInput, Settings, is_name
 from apps.methods.schedule import reach
 from apps.runs.models import Run
 from apps.runs.services import start_run
@@ -178,7 +178,7 @@ def _store(system: System, blocks: Sequence[Block]) -> None:
     for block in blocks:
         if name_key(block.name) in names:
             raise ValidationError({"name": _("The system has a component “%s” already.") % block.name})
-        if not f"{block.name}{block.subsystem}".isprintable():
+        if not (is_name(block.name) and is_name(block.subsystem)):
             raise ValidationError({"name": _("A name cannot hold invisible characters.")})
         names.add(name_key(block.name))
         # "pumps" beside "Pumps" would silently put in series what is meant to be in parallel.

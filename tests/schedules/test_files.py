@@ -20,7 +20,13 @@ def empty(build):
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])
 def test_an_export_reads_back_as_it_was(pages, build, form):
-    odd = EXAMPLE["components"][0] | {"id": "=1+1", "subsystem": "پمپ", "shape": 2.125, "age": 7, "r0": 0.999}
+    odd = EXAMPLE["components"][0] | {
+        "id": "=1+1",
+        "subsystem": "پمپ\u200cها",
+        "shape": 2.125,
+        "age": 7,
+        "r0": 0.999,
+    }
     source, target = build(components=[odd, *EXAMPLE["components"]]), build()
     pages.upload(target, pages.get("export", source, format=form).content)
     assert figures(target) == figures(source)
