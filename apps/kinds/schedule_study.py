@@ -11,7 +11,7 @@ from apps.kinds.schedule import ScheduleInput
 from apps.methods.figures import counted, figure, figure_beside
 from apps.methods.schedule import System, evaluate, reach
 from apps.methods.schedule.periods import Reach, rounded_down, whole_periods
-from apps.methods.schedule.system import Evaluation, Schedule
+from apps.methods.schedule.system import NONE, SERVICE, Evaluation, Schedule
 from apps.tables.errors import first_of
 
 if TYPE_CHECKING:
@@ -39,6 +39,8 @@ def study(given: ScheduleInput, progress: Progress) -> dict[str, Any]:
         result |= _searched(given, limits, progress)
     else:
         result |= {"status": "infeasible", "failing_periods": [at + 1 for at in limits.blocked_periods]}
+    if result.get("feasible"):
+        result["warnings"] += _reliance_on_service(system, result["schedule"])
     return result | {"summary": _summary(given, limits, result)}
 
 
@@ -69,6 +71,22 @@ def warnings_of(given: ScheduleInput) -> list[str]:
     if names and given.interval is None:
         found.append(f"With no duration of preventive work, stage 1 leaves out {first_of(names, 5)}.")
     return found
+
+
+def _reliance_on_service(system: System, schedule: Schedule) -> list[str]:
+    """Whatever its factors, a cheap service restarts the wear clock, and a search makes the most of that."""
+    unserviced = evaluate(
+        system, [[NONE if action == SERVICE else action for action in row] for row in schedule]
+    )
+    if not any(each.below_floor for each in unserviced.periods):
+        return []
+    least = figure_beside(
+        100 * min(each.reliability for each in unserviced.periods), 100 * system.reliability_floor
+    )
+    return [
+        "The schedule rests on the assumption that a service restarts a component's wear. If services did "
+        f"nothing, reliability would fall to {least}%. Where that is so, give services a prohibitive cost."
+    ]
 
 
 def _uncovered(horizon: float, interval: float, periods: int) -> float:

@@ -39,6 +39,9 @@ class RunSerializer(RunSummarySerializer):
 
     input = PartField(read_only=True)
     result = PartField(read_only=True)
+    interim = serializers.DictField(
+        read_only=True, allow_null=True, help_text="A running search's work so far."
+    )
 
     class Meta(RunSummarySerializer.Meta):
         fields = [*RunSummarySerializer.Meta.fields, "input", "origins", "result", "interim"]

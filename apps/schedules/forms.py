@@ -57,7 +57,9 @@ class SystemForm(_Form):
     shutdown_cost = number_field("", _("Due in a period in which a whole subsystem is repaired or replaced."))
     interval = number_field(_("Length of a period"), _("Empty for the one that stage 1 advises."))
     periods = number_field(_("Number of periods"), _("Empty for as many as fit into the horizon."))
-    cm_time_factor = number_field(_("Corrective work takes longer by a factor of"), _("For stage 1."))
+    cm_time_factor = number_field(
+        _("Corrective time factor"), _("Corrective work takes this many PM times; for stage 1.")
+    )
     m1_service = number_field(_("Wear factor after a service (m1)"))
     m1_repair = number_field(_("Wear factor after a repair (m1)"))
     m2_service = number_field(_("Share won back by a service (m2)"))
@@ -144,7 +146,7 @@ class BlockForm(_FiguresForm):
         return self.block
 
 
-class _Assets(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+class _Assets(forms.ModelMultipleChoiceField):
     def label_from_instance(self, obj: Any) -> str:
         return f"{obj.number} {obj.name}"
 

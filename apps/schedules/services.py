@@ -36,7 +36,7 @@ _PRINTED = (
 @transaction.atomic
 def save_system(system: System, *, user: User | None) -> System:
     stored = System.objects.filter(pk=system.pk).first()
-    system.save(update_fields=stored and ["name", "unit", "usage_per_day", "starts_on", "settings"])
+    system.save(update_fields=["name", "unit", "usage_per_day", "starts_on", "settings"] if stored else None)
     action, before = ("changed system", _values(stored)) if stored else ("added system", None)
     audit.record(
         plant=system.plant, user=user, action=action, subject=system, before=before, after=_values(system)

@@ -87,4 +87,4 @@ class Stage:
 def in_words(problem: Problem) -> str:
     """A refusal of a stored system, whose single figures have all been checked."""
     subjects = {("interval",): _("The length of a period"), ("periods",): _("The number of periods")}
-    return f"{subjects[problem.path]} {problem.message}." if problem.path in subjects else f"{problem}."  # type: ignore[index]
+    return f"{subjects[problem.path]} {problem.message}." if problem.path in subjects else f"{problem}."

@@ -14,6 +14,7 @@ from django.utils.translation import ngettext
 from apps.equipment.checks import today
 from apps.equipment.models import Clock
 from apps.equipment.vocabulary import Units
+from apps.kinds.schedule_result import Period
 from apps.runs.models import Run
 from apps.schedules.inputs import ACTIONS
 from apps.schedules.models import System
@@ -78,16 +79,7 @@ class WorkList:
 
     def workbook(self) -> HttpResponse:
         report = self.report
-        keys = (
-            "period",
-            "reliability",
-            "resource",
-            "shutdown",
-            "action_cost",
-            "failure_cost",
-            "shutdown_cost",
-        )
-        keys += ("below_floor", "over_limit")
+        keys = list(Period.model_fields)
         periods = zip(self.dates, report.result["by_period"], strict=True)
         rows = zip(report.given.components, report.table.schedule, strict=True)
         about = [(_("Result"), " ".join([report.headline, *report.remarks])), (_("Run"), self.run.pk)]

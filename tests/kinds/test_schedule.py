@@ -81,6 +81,14 @@ def test_a_part_without_wear_out_is_left_out_of_stage_one_with_a_warning():
     assert result["warnings"][0].startswith('No wear-out (a shape of 1 or less): "11".')
 
 
+def test_a_schedule_that_needs_its_services_says_so():
+    [warning] = compute(EXAMPLE | {"schedule": table(REFERENCE["recomputed"]["best_known"]["schedule"])})[
+        "warnings"
+    ]
+    assert "If services did nothing, reliability would fall to" in warning
+    assert compute(EXAMPLE | {"schedule": [[1] + [3] * 9] * 10, "resource_limit": None})["warnings"] == []
+
+
 def test_periods_past_the_horizon_get_a_warning():
     result = compute(EXAMPLE | {"horizon": 8000, "schedule": PRINTED, "unit": "hours"})
     assert result["warnings"] == ["The periods end 510 hours after the horizon."]

@@ -22,7 +22,7 @@ def empty(build):
 def test_an_export_reads_back_as_it_was(pages, build, form):
     odd = EXAMPLE["components"][0] | {
         "id": "=1+1",
-        "subsystem": "پمپ\u200cها",
+        "subsystem": "پمپ\u200cچی",
         "shape": 2.125,
         "age": 7,
         "r0": 0.999,

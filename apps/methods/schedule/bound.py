@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from apps.methods.schedule.arrays import FREE, Array, Model
-from apps.methods.schedule.compiling import compiled, inner
+from apps.methods.schedule.compiling import compiled, inner, whole
 from apps.methods.schedule.system import REPAIR, SLACK
 
 _ROUNDS = 100
@@ -76,7 +76,7 @@ def _cheapest_row(
     states.kind[0, 0] = states.age[0, 0] = 0
     count, visited = 1, 0
     for period in range(periods):
-        size = np.int64(0)
+        size = whole(0)
         for state in range(count):
             size = _join_front(
                 front, size, states.cost[period, state], states.reliability[period, state], state

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from apps.methods.schedule.arrays import Array, Model, Walk
-from apps.methods.schedule.compiling import compiled, inner
+from apps.methods.schedule.compiling import compiled, inner, whole
 
 _LEAST = 1e-100  # A subsystem's reliability is divided by, so it is never quite 0.
 _LONGEST_SHIFT = 12
@@ -82,7 +82,7 @@ def score(model: Model, walk: Walk) -> tuple[float, float]:
     cost = violation = 0.0
     for row in range(rows):
         walk.reliability[row, 0] = model.start[row]
-        _follow(model, walk, row, np.int64(0), np.int64(0), periods)
+        _follow(model, walk, row, whole(0), whole(0), periods)
     for period in range(periods):
         reliability, used, down = 1.0, 0.0, 0.0
         for row in range(rows):
@@ -120,7 +120,7 @@ def _move(model: Model, walk: Walk, cycles: Array, state: Array, row: int) -> tu
     """Change a stretch of a row. Returns the stretch, and a second row that changed, or -1."""
     actions, old = walk.actions, walk.old_actions
     periods = actions.shape[1]
-    choice, begin, other = _random(state), _below(state, periods), np.int64(-1)
+    choice, begin, other = _random(state), _below(state, periods), whole(-1)
     if len(cycles):
         begin, end = 0, periods
     elif choice < _CHANGE:
@@ -140,7 +140,7 @@ def _move(model: Model, walk: Walk, cycles: Array, state: Array, row: int) -> tu
         for period in range(periods):
             actions[row, period] = cycles[cycle, period]
     elif end == begin + 1:
-        actions[row, begin] = (old[0, begin] + 1 + _below(state, np.int64(3))) & 3
+        actions[row, begin] = (old[0, begin] + 1 + _below(state, whole(3))) & 3
     elif choice < _TRADE:
         if choice >= _SWAP:
             other = _partner(walk, state, row, begin, end - 1)
@@ -150,10 +150,10 @@ def _move(model: Model, walk: Walk, cycles: Array, state: Array, row: int) -> tu
             actions[other, begin], actions[other, end - 1] = old[1, end - 1], old[1, begin]
         actions[row, begin], actions[row, end - 1] = old[0, end - 1], old[0, begin]
     elif choice < _SHIFT or others == 0:
-        later = _below(state, np.int64(2))
+        later = _below(state, whole(2))
         for period in range(begin, end - 1):
             actions[row, period + later] = old[0, period + 1 - later]
-        actions[row, begin if later else end - 1] = _below(state, np.int64(4))
+        actions[row, begin if later else end - 1] = _below(state, whole(4))
     else:
         other = first + _below(state, others)
         other += other >= row
@@ -280,16 +280,16 @@ def anneal(
             begin, changed_until, other = _move(model, walk, cycles, state, row)
             if begin == changed_until:
                 continue
-            row_end = other_end = _follow(model, walk, row, np.int64(0), begin, changed_until)
+            row_end = other_end = _follow(model, walk, row, whole(0), begin, changed_until)
             if other >= 0:
-                other_end = _follow(model, walk, other, np.int64(1), begin, changed_until)
+                other_end = _follow(model, walk, other, whole(1), begin, changed_until)
             end = max(row_end, other_end)
             dearer, penalty = _price(model, walk, weights, row, other, begin, changed_until, end)
             rise = dearer + penalty
             if rise > 0 and (rise > 20 * temperature or _random(state) > math.exp(-rise / temperature)):
-                _undo(walk, row, np.int64(0), begin, changed_until, row_end)
+                _undo(walk, row, whole(0), begin, changed_until, row_end)
                 if other >= 0:
-                    _undo(walk, other, np.int64(1), begin, changed_until, other_end)
+                    _undo(walk, other, whole(1), begin, changed_until, other_end)
                 continue
             _accept(model, walk, row, other, begin, end)
             cost += dearer
@@ -337,7 +337,7 @@ def breed(
     size, rows, periods = parents.shape
     genes = rows * periods
     for child in range(size):
-        mother = father = np.int64(0)
+        mother = father = whole(0)
         cut = gene = genes
         if child == 0:
             for parent in range(size):
@@ -359,6 +359,6 @@ def breed(
                 break
             row, period = gene // periods, gene % periods
             if model.locks[row, period] < 0:
-                walk.actions[row, period] = (walk.actions[row, period] + 1 + _below(state, np.int64(3))) & 3
+                walk.actions[row, period] = (walk.actions[row, period] + 1 + _below(state, whole(3))) & 3
         new_scores[child, 0], new_scores[child, 1] = score(model, walk)
         _copy(walk.actions, children[child])

@@ -72,10 +72,8 @@ def detail(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         periods, floor = stage.given.system, stage.given.reliability_floor
         locks = selectors.locks_to_keep(system, interval=periods.interval, periods=periods.periods)
         if stage.can_search and form.is_valid():
-            kept = {"locks": locks} if request.POST.get("keep_locks") else {}
-            return redirect(
-                page_of(services.start_search(system, user=request.user, **form.options(), **kept))
-            )
+            options = form.options() | ({"locks": locks} if request.POST.get("keep_locks") else {})
+            return redirect(page_of(services.start_search(system, user=request.user, **options)))
         context |= {"locks": len(locks), "ceiling": reliability(stage.reach.ceiling, floor)}
     context["floor"] = share(system.settings["reliability_floor"])
     context["runs"] = [(run, headline(run)) for run in selectors.runs_of(system)[:_RUNS_SHOWN]]
