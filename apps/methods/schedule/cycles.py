@@ -21,7 +21,8 @@ def cycles_of(periods: int) -> Array:
     period = np.arange(periods)
     rows = [np.zeros(periods)]
     rows += [SERVICE * ((period % gap == 0) & (period > 0)) for gap in range(1, periods)]
-    for length in (length for length in _LENGTHS if length < max(periods, 2)):
+    # A cycle as long as the horizon comes round once, which a part that starts old may need.
+    for length in (*(length for length in _LENGTHS if length < periods), periods):
         for first in range(length + 1):
             since = np.where(period < first, period, (period - first) % length)
             major = (period >= first) & (since == 0)

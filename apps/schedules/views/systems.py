@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import messages
 from django.db.models import Count
 from django.http import HttpResponse
@@ -72,7 +74,9 @@ def detail(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         periods, floor = stage.given.system, stage.given.reliability_floor
         locks = selectors.locks_to_keep(system, interval=periods.interval, periods=periods.periods)
         if stage.can_search and form.is_valid():
-            options = form.options() | ({"locks": locks} if request.POST.get("keep_locks") else {})
+            options: dict[str, Any] = form.options() | (
+                {"locks": locks} if request.POST.get("keep_locks") else {}
+            )
             return redirect(page_of(services.start_search(system, user=request.user, **options)))
         context |= {"locks": len(locks), "ceiling": reliability(stage.reach.ceiling, floor)}
     context["floor"] = share(system.settings["reliability_floor"])

@@ -139,6 +139,12 @@ def test_the_plain_algorithm_does_about_as_well_as_the_reference_one():
     assert best.feasible and BEST_KNOWN["cost"] < best.total_cost < 1.05 * BEST_KNOWN["cost"]
 
 
+def test_a_periodic_schedule_may_replace_an_old_part_only_once():
+    assert [3, 0, 0, 0, 0, 0] in cycles_of(6).tolist()
+    assert [0, 1, 3, 1, 1, 3] in cycles_of(6).tolist()
+    assert [3, 3, 0, 0, 3, 0] not in cycles_of(6).tolist()
+
+
 def test_the_answer_is_no_worse_than_the_start():
     found = run(system_of(EXAMPLE), effort=0.01, start=table(BEST_KNOWN["schedule"]))
     assert found.best.evaluation.total_cost <= BEST_KNOWN["cost"] + 1e-6
