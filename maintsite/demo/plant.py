@@ -19,7 +19,7 @@ from apps.runs.execution import work_here
 from apps.runs.jobs import JobContext, JobError
 from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
-from maintsite.demo import schedules
+from maintsite.demo import policies, schedules
 from maintsite.demo.panels import add_panels
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
@@ -95,5 +95,6 @@ def fill(context: JobContext) -> dict[str, Any]:
             start_study(plant=plant, user=user, component=parts["Bearing"], panel=panel),
         ]
         result["studies"] = [study.pk for study in studies]
+        policies.add(plant, user)
         schedules.add(plant, user)
     return result
