@@ -83,6 +83,7 @@ INSTALLED_APPS = [
     "apps.overhauls",
     "apps.policies",
     "apps.fmea",
+    "apps.schedules",
     "apps.review",
     "maintsite.demo",
 ]

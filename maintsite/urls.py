@@ -9,6 +9,7 @@ from apps.history import api as history_api
 from apps.overhauls import api as overhauls_api
 from apps.policies import api as policies_api
 from apps.runs import api as runs_api
+from apps.schedules import api as schedules_api
 from apps.web import views as web
 from maintsite.demo.views import create_demo
 
@@ -21,6 +22,7 @@ _api = [
     *overhauls_api.router.urls,
     *policies_api.router.urls,
     *fmea_api.router.urls,
+    *schedules_api.router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
     re_path("", web.unknown_api_route),
@@ -30,6 +32,7 @@ _plant_pages = [
     path("", include("apps.overhauls.urls")),
     path("", include("apps.policies.urls")),
     path("", include("apps.fmea.urls")),
+    path("", include("apps.schedules.urls")),
     path("", include("apps.intervals.urls")),
     path("", include("apps.history.urls")),
     path("", include("apps.experts.urls")),

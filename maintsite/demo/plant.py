@@ -22,6 +22,7 @@ from apps.runs.services import start_run
 from maintsite.demo import policies
 from maintsite.demo import fmea
 from maintsite.demo import overhauls, policies
+from maintsite.demo import policies, schedules
 from maintsite.demo.panels import add_panels
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
@@ -100,4 +101,5 @@ def fill(context: JobContext) -> dict[str, Any]:
         overhauls.add(plant, user)
         policies.add(plant, user)
         fmea.add(plant, user)
+        schedules.add(plant, user)
     return result
