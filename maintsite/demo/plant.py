@@ -19,6 +19,7 @@ from apps.runs.execution import work_here
 from apps.runs.jobs import JobContext, JobError
 from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
+from maintsite.demo import policies
 from maintsite.demo.panels import add_panels
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
@@ -94,4 +95,5 @@ def fill(context: JobContext) -> dict[str, Any]:
             start_study(plant=plant, user=user, component=parts["Bearing"], panel=panel),
         ]
         result["studies"] = [study.pk for study in studies]
+        policies.add(plant, user)
     return result
