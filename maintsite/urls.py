@@ -6,6 +6,7 @@ from apps.equipment import api as equipment_api
 from apps.experts import api as experts_api
 from apps.history import api as history_api
 from apps.policies import api as policies_api
+from apps.review import api as review_api
 from apps.runs import api as runs_api
 from apps.web import views as web
 from maintsite.demo.views import create_demo
@@ -15,6 +16,7 @@ _api = [
     *equipment_api.router.urls,
     *experts_api.router.urls,
     *history_api.router.urls,
+    *review_api.urlpatterns,
     *runs_api.router.urls,
     *policies_api.router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),

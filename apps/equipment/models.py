@@ -129,6 +129,11 @@ class PMTask(PlantOwned):
     basis = models.CharField(max_length=10, choices=Basis, default=Basis.RENEWAL)
     skip_window = models.FloatField(null=True, blank=True)
     limit = models.FloatField(null=True, blank=True)  # The longest interval that law or warranty allows.
+    limit_reason = models.CharField(max_length=NAME_LENGTH, blank=True, default="")
+    # How the CMMS counts an interval in days: in "weeks", "months" or "years". Blank: on the clock itself.
+    unit = models.CharField(max_length=10, blank=True, default="")
+    site = models.CharField(max_length=NAME_LENGTH, blank=True, default="")
+    number = models.CharField(max_length=NAME_LENGTH, blank=True, default="")  # The CMMS's PM or plan.
     effective_from = models.DateField()
     effective_to = models.DateField(null=True, blank=True)  # Null: today's task.
 

@@ -6,8 +6,8 @@ import math
 import os
 import shlex
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -19,6 +19,7 @@ from apps.records import Group, History, Layout, Order, RecordError
 from apps.records.errors import quoted
 from apps.records.recurrent_file import read_recurrent, recurrent_columns
 from apps.tables import MAX_BYTES, AmbiguityError, CellError, Table, TableError, parse_date, write_csv
+from maintsite.cli import analyze_plan
 from maintsite.cli.analyze_clocks import with_meters
 from maintsite.cli.analyze_report import printable, report
 
@@ -34,6 +35,7 @@ class _Outcome:
     groups: Sequence[Group]
     warnings: list[str]
     events: Iterable[Sequence[Any]] = ()
+    classes: Mapping[str, str] = field(default_factory=dict)  # Of each asset.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decimal-mark", choices=(".", ","), metavar="MARK", help='"." or ",", for numbers such as 1.234')
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1256")
+    analyze_plan.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -89,6 +92,10 @@ def _refuse(message: str) -> int:
 def _analyze(arguments: argparse.Namespace) -> dict[str, Any]:
     cost_failure = _cost("--cost-failure", arguments.cost_failure)
     cost_preventive = _cost("--cost-preventive", arguments.cost_preventive)
+    costs = {"cost_failure": cost_failure, "cost_preventive": cost_preventive}
+    settings, plan = analyze_plan.settings_of(arguments), None
+    if arguments.plan is not None:
+        plan = analyze_plan.plan_of(_content(arguments.plan), Path(arguments.plan).name, arguments)
     table = _open(arguments.file, sheet=arguments.sheet, encoding=arguments.encoding)
     layout = _layout(table, arguments.column, typed=bool(arguments.type or arguments.default_type))
     if not table.rows:
@@ -112,7 +119,23 @@ def _analyze(arguments: argparse.Namespace) -> dict[str, Any]:
     for group in groups:
         for chart in ("plot", "curves", "cost_curve"):
             del group[chart]
-    inputs = [arguments.file, arguments.rules, arguments.meters]
+    inputs = [arguments.file, arguments.rules, arguments.meters, arguments.plan]
+    if arguments.propose_plan:
+        proposed = analyze_plan.proposal_rows(outcome.groups, costs)
+        _write(
+            "--propose-plan", arguments.propose_plan, analyze_plan.PROPOSAL_HEADERS, proposed, inputs=inputs
+        )
+    review = {}
+    if plan:
+        review = analyze_plan.reviewed(
+            plan,
+            list(zip(outcome.groups, groups, strict=True)),
+            assets=outcome.classes,
+            rules=_rules(arguments.rules),
+            settings=settings,
+            costs=costs,
+            warnings=outcome.warnings,
+        )
     if arguments.events and layout.kind == "orders":
         _write("--events", arguments.events, _EVENT_HEADERS, outcome.events, inputs=inputs)
     if arguments.lives and layout.kind != "recurrent":
@@ -132,6 +155,7 @@ def _analyze(arguments: argparse.Namespace) -> dict[str, Any]:
             "set_aside": [{"line": row.line, "reason": row.reason} for row in outcome.set_aside],
         },
         "groups": groups,
+        **review,
         "warnings": outcome.warnings,
     }
 
@@ -243,7 +267,8 @@ def _from_orders(table: Table, layout: Layout, arguments: argparse.Namespace) ->
         assets = {reading.asset for reading in history.readings}
         groups, remarks = with_meters(groups, _content(arguments.meters), assets, arguments)
         warnings += remarks
-    return _Outcome(totals, read.set_aside, groups, warnings, _event_rows(orders, history))
+    classes = analyze_plan.classes_of(orders, history) if arguments.plan else {}
+    return _Outcome(totals, read.set_aside, groups, warnings, _event_rows(orders, history), classes)
 
 
 def _need_some(read: Sequence[object], set_aside: Sequence[records.SetAside]) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from apps.methods.figures import counted, figure
+from maintsite.cli.analyze_plan import review_blocks
 
 _WIDTH = 110
 _NAME_WIDTH = 40
@@ -24,6 +25,9 @@ def report(result: dict[str, Any]) -> str:
     # A plant has scores of components with next to no history; they would bury the rest.
     shown = fitted if len(groups) > _MOST_LISTED else groups
     blocks = [list(_summary(result["input"]))]
+    if "review" in result:
+        blocks += review_blocks(result)
+        shown = []  # The components' own advice knows neither today's plan nor its costs.
     if not groups:
         blocks.append(["No lives could be made, so there is no advice."])
     if result["input"]["kind"] == "recurrent":

@@ -19,7 +19,7 @@ from apps.runs.execution import work_here
 from apps.runs.jobs import JobContext, JobError
 from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
-from maintsite.demo import policies
+from maintsite.demo import policies, review
 from maintsite.demo.panels import add_panels
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
@@ -34,6 +34,7 @@ def create_demo_plant(user: User) -> Plant:
         user=user, name="Demo plant (simulated)", currency="EUR", time_zone="UTC", simulated=True
     )
     _register(plant, user, in_service=today(plant) - timedelta(DAYS + 4000))
+    review.import_plan(plant, user)
     import_file(
         plant=plant,
         user=user,
@@ -96,4 +97,5 @@ def fill(context: JobContext) -> dict[str, Any]:
         ]
         result["studies"] = [study.pk for study in studies]
         policies.add(plant, user)
+        review.add(plant, user)
     return result

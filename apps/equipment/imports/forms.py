@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.equipment.forms import LABELS
 from apps.equipment.imports import columns, rows
-from apps.equipment.imports.measures import INTERVAL_UNITS
+from apps.records.measures import INTERVAL_UNITS
 from apps.tables import AmbiguityError, Table, TableError
 
 FROM_FILE = ("", _("From the file"))

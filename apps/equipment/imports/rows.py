@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any
 
 from apps.equipment.imports import columns as known_columns
-from apps.equipment.imports import measures
 from apps.equipment.names import name_key, tidy
+from apps.records import measures
 from apps.records.meanings import yes_or_no
 from apps.tables import CellError, Table, TableError, date_reader, number_reader, read_table
 from apps.tables.cells import NO_VALUE

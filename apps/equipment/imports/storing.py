@@ -16,6 +16,7 @@ from apps.equipment.services.assets import ADVICE_FIELDS, listed, set_plain_valu
 from apps.equipment.services.classes import carry_figures, classes_in_use, ensure_classes
 from apps.equipment.services.components import next_task
 from apps.equipment.services.rows import BATCH
+from apps.equipment.services.tasks import follow_class
 
 _TASK = ("interval", "clock", "basis")
 
@@ -70,6 +71,8 @@ def store_components(plan: Plan, *, plant: Plant, user: User | None) -> None:
             ended += [old] if old else []
     _update(PMTask, ended, ["effective_to"])
     PMTask.objects.bulk_create(begun, BATCH)
+    versions = [(tasks[new.component_id], new) for new in begun if new.component_id in tasks]
+    follow_class(versions, plant=plant, user=user)
     _audit(plan, plant=plant, user=user, noun="component")
     if changes:
         raise_revision(plant)

@@ -15,6 +15,7 @@ from apps.equipment.names import name_key, tidy
 from apps.equipment.selectors import current_task
 from apps.equipment.services.classes import class_named, ensure_classes
 from apps.equipment.services.rows import BATCH, batches, delete_unless_held
+from apps.equipment.services.tasks import follow_class
 
 Money = Decimal | float | None
 
@@ -140,6 +141,8 @@ def set_task(
     if old:
         old.save(update_fields=["effective_to"])
     task.save()
+    if old:
+        follow_class([(old, task)], plant=plant, user=user)
     audit.record(
         plant=plant, user=user, action="changed PM task", subject=component, before=before, after=after
     )
@@ -219,9 +222,9 @@ def next_task(component: Component, old: PMTask | None, *, plant: Plant, **value
     """
     task = PMTask(plant=plant, component=component, effective_from=checks.today(plant), **values)
     if old:
-        old.effective_to = task.effective_from
+        old.effective_to, task.site, task.number = task.effective_from, old.site, old.number
     if old and old.clock == task.clock:  # The limit and the window are measured on the task's clock.
-        task.limit = old.limit
+        task.limit, task.limit_reason, task.unit = old.limit, old.limit_reason, old.unit
         if "skip_window" not in values:
             task.skip_window = carried_window(old, interval=task.interval, clock=task.clock, basis=task.basis)
     return task

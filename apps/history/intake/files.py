@@ -6,10 +6,10 @@ from dataclasses import replace
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Plant
-from apps.equipment.imports.measures import other_currency
 from apps.history.intake.mapping import UNKNOWN_TYPE, ImportMapping
 from apps.history.intake.models import Import, ImportFile
 from apps.records import Layout, LifeFile, OrderFile, open_table, read_lives, read_orders
+from apps.records.measures import other_currency
 from apps.tables import Row, Table
 
 # Added to the download of set-aside rows, and dropped again when that file comes back.

@@ -14,7 +14,7 @@ from apps.methods.review.posterior import LATTICE, Lives, Posterior
 from apps.methods.review.rates import long_run_rates
 
 LIKELY = 0.8  # A change needs this probability that it pays,
-STAKES = 20  # an expected saving this many times its expected loss,
+STAKES = 15  # an expected saving this many times its expected loss,
 WORTHWHILE = 0.02  # and this share of the task's cost as its saving.
 SURE = 0.9  # The probability at which a change usually has all three.
 NEARLY = 0.05  # An interval is nearly as good if it costs no more than this share above the best.
@@ -188,7 +188,7 @@ def _is_beyond(options: Options, target: int, oldest: float) -> bool:
     if (interval := options.intervals[target]) < math.inf:
         return bool(interval > oldest)
     laws = options.laws
-    return bool(np.exp(-np.minimum(oldest / laws.scales, 1e6) ** laws.shapes).mean() > _MOST_UNSEEN)
+    return bool(np.exp(-(np.minimum(oldest / laws.scales, 1e6) ** laws.shapes)).mean() > _MOST_UNSEEN)
 
 
 def _step(options: Options, target: int, oldest: float) -> int:

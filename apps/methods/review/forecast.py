@@ -90,7 +90,9 @@ def _settled_ages(
     """Ages in a fleet that has long been renewed at failure, and at `cap`."""
     ages = scale * rng.standard_gamma(1 / shape) ** (1 / shape)
     if calendar:
-        return np.where(rng.standard_exponential(len(shape)) > (cap / scale) ** shape, cap, ages % (cap + 1e-9))
+        return np.where(
+            rng.standard_exponential(len(shape)) > (cap / scale) ** shape, cap, ages % (cap + 1e-9)
+        )
     # The density is the survival function, cut off at the cap: draw evenly below it, and thin.
     waiting = np.flatnonzero(ages > cap)
     for _ in range(20):

@@ -40,6 +40,15 @@ class Prior:
     scale_spread: float = WIDE
     source: str = "default"  # Or "plant", or "stated".
     components: int = 0  # How many others it was learnt from.
+    # For a part that has a PM: the intercept, slope and spread of log(scale) over log(planned age).
+    scale_line: tuple[float, ...] = ()
+
+    def on_scale(self, lives: "Lives") -> tuple[float, float]:
+        """The centre and the spread of log(scale) for the part that had these lives."""
+        if self.scale_line and lives.planned_age:
+            intercept, slope, spread = self.scale_line
+            return intercept + slope * math.log(lives.planned_age), spread
+        return lives.own_centre() if self.scale_centre is None else self.scale_centre, self.scale_spread
 
     def shape_weights(self) -> Floats:
         weights = np.array(self.shape_density)
@@ -57,7 +66,9 @@ class Lives:
         entries: ArrayLike | None = None,
         counts: ArrayLike | None = None,
         last_good: ArrayLike | None = None,
+        planned_age: float | None = None,
     ) -> None:
+        self.planned_age = planned_age  # At which the plant usually replaces the part, if it does.
         sample = check_sample(ages, failed, entries, counts)
         self.failures, self.suspensions = sample.failures, sample.suspensions
         self.oldest_age = sample.oldest_age
@@ -178,14 +189,14 @@ class Posterior:
 
 
 def posterior(lives: Lives, prior: Prior) -> Posterior:
-    centre = lives.own_centre() if prior.scale_centre is None else prior.scale_centre
+    centre, spread = prior.on_scale(lives)
     # A learnt prior has long tails, which the rows must cover. A stated one may be far narrower than a cell.
-    cover = min(WIDE, 3 * prior.scale_spread)
+    cover = min(WIDE, 3 * spread)
     shapes, log_density = SHAPES, np.log(np.maximum(prior.shape_density, 1e-300))
     for _ in range(6):
         grid = Grid(lives, shapes, centre, cover)
         density = np.exp(np.interp(np.log(shapes), np.log(SHAPES), log_density))
-        weights = grid.weights(density, centre, prior.scale_spread)
+        weights = grid.weights(density, centre, spread)
         by_shape = weights.sum(axis=1)
         held = np.flatnonzero(by_shape > 1e-5)
         if held[-1] - held[0] >= _FEWEST_SHAPES and by_shape.max() < 0.12:
@@ -203,7 +214,7 @@ def posterior(lives: Lives, prior: Prior) -> Posterior:
     log_scales = np.clip(log_scales, grid.log_scales[rows, 0], grid.log_scales[rows, -1])
 
     before = _variance(np.log(SHAPES), prior.shape_weights())
-    shares = _variance(np.log(grid.shapes), by_shape) / before, log_scales.var() / (2 * prior.scale_spread**2)
+    shares = _variance(np.log(grid.shapes), by_shape) / before, log_scales.var() / (2 * spread**2)
     return Posterior(grid.shapes, rows, np.exp(log_scales), float(min(max(shares), 1.0)))
 
 

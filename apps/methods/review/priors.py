@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from apps.methods.errors import InputError, require_positive
 from apps.methods.life.laws import Floats
@@ -17,7 +18,9 @@ _FEWEST_DONORS = 5
 _DEFAULT_VOTES = 3.0  # The default counts for as much as this many components...
 _LEAST_DEFAULT = 0.1  # ...and never for less than this share, as any part may be unlike the rest.
 _LEAST_SPREAD = 0.6
-_ROUNDS = 6
+_LEAST_LINE_SPREAD = 0.4
+_FEWEST_ON_LINE = 12
+_ROUNDS = 8
 
 
 def _bell(centre: float, spread: float) -> Floats:
@@ -49,7 +52,9 @@ def stated_prior(
     if scale:
         low, high = np.log(scale).tolist()
         spread = max((high - low) / (2 * _T_90), 0.02)
-        base = replace(base, scale_centre=(low + high) / 2, scale_spread=spread, source="stated")
+        base = replace(
+            base, scale_centre=(low + high) / 2, scale_spread=spread, scale_line=(), source="stated"
+        )
     return base
 
 
@@ -63,6 +68,8 @@ class PlantPriors:
     """The spread of shapes and scales among a plant's components, found by expectation-maximisation.
 
     `donors` holds each component's clock and lives. Scales are compared only on one clock.
+    Plants replace short-lived parts sooner, so the age at which a part is replaced tells of its scale.
+    How much it tells is learnt too: that matters most where the PM hides every failure.
     """
 
     def __init__(self, donors: Mapping[Hashable, tuple[str, Lives]]) -> None:
@@ -71,15 +78,13 @@ class PlantPriors:
         self._shapes = np.zeros((len(donors), len(SHAPES)))
         self._moments = np.zeros((len(donors), 2))
         self._informed = np.array([lives.failures >= 3 for _, lives in donors.values()], dtype=bool)
-        centres = [lives.own_centre() for _, lives in donors.values()]
-        grids = [Grid(lives, SHAPES, at) for (_, lives), at in zip(donors.values(), centres, strict=True)]
+        self._planned = np.log([lives.planned_age or np.nan for _, lives in donors.values()])
+        grids = [Grid(lives, SHAPES, lives.own_centre()) for _, lives in donors.values()]
         priors = dict.fromkeys(self._clocks.tolist(), DEFAULT_PRIOR)
         for _ in range(_ROUNDS):
             densities = {clock: prior.shape_weights() for clock, prior in priors.items()}
-            for place, (grid, clock) in enumerate(zip(grids, self._clocks.tolist(), strict=True)):
-                prior = priors[clock]
-                centre = centres[place] if prior.scale_centre is None else prior.scale_centre
-                weights = grid.weights(densities[clock], centre, prior.scale_spread)
+            for place, (grid, (clock, lives)) in enumerate(zip(grids, donors.values(), strict=True)):
+                weights = grid.weights(densities[clock], *priors[clock].on_scale(lives))
                 first = weights * grid.log_scales
                 self._shapes[place] = weights.sum(axis=1)
                 self._moments[place] = first.sum(), (first * grid.log_scales).sum()
@@ -98,6 +103,21 @@ class PlantPriors:
         if (alike & self._informed).sum() < _FEWEST_DONORS:
             return prior
         mean, square = self._moments[alike].mean(axis=0).tolist()
-        # Student's t with 4 degrees has twice the variance of its spread; a few donors prove little.
-        variance = (alike.sum() * (square - mean**2) / 1.5 + 2 * WIDE**2) / (alike.sum() + 2)
-        return replace(prior, scale_centre=mean, scale_spread=max(math.sqrt(variance), _LEAST_SPREAD))
+        spread = _spread(square - mean**2, int(alike.sum()), _LEAST_SPREAD)
+        return replace(prior, scale_centre=mean, scale_spread=spread, scale_line=self._line(alike))
+
+    def _line(self, alike: NDArray[np.bool_]) -> tuple[float, ...]:
+        rows = alike & np.isfinite(self._planned)
+        if (rows & self._informed).sum() < _FEWEST_ON_LINE:
+            return ()
+        planned, (means, squares) = self._planned[rows], self._moments[rows].T
+        apart, mean = planned - planned.mean(), means.mean()
+        slope = min(max(apart @ means / (apart @ apart + 1), 0.0), 1.0)
+        left = squares.mean() - mean**2 - 2 * slope * (apart * means).mean() + slope**2 * apart.var()
+        line = mean - slope * planned.mean(), slope, _spread(left, len(planned), _LEAST_LINE_SPREAD)
+        return tuple(map(float, line))
+
+
+def _spread(variance: float, donors: int, least: float) -> float:
+    """Student's t has more variance than its spread says, and a few donors prove little."""
+    return max(math.sqrt((donors * max(variance, 0) / 1.5 + 2 * WIDE**2) / (donors + 2)), least)

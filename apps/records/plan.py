@@ -1,0 +1,352 @@
+"""Reads today's PM plan from a table with plain, SAP or Maximo columns. No row is dropped."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+from apps.methods.review.ladder import DAYS_PER_YEAR, SHORT_MONTH
+from apps.records import measures
+from apps.records.errors import RecordError, quoted
+from apps.records.meanings import yes_or_no
+from apps.records.words import fold, tidy
+from apps.tables import CellError, Row, Table, find_column, normal_header, number_reader, read_table
+from apps.tables.errors import listed
+
+MAX_PLAN_ROWS = 50_000
+NAME_LENGTH = 200
+SHAPE_ENDS = (0.3, 12.0)
+_LARGEST = 10**12
+_SHORTEST = 0.01
+
+# Each role's header names, best first. Only whole headers count: a cost in the wrong role is wrong advice.
+_NAMES = {
+    "class": "class, asset class, equipment class, object type, EQART, asset type, equipment type, "
+    "machine type, classification, model, Objektart, Klasse",
+    "component": "component, component name, part, part name, maintainable item, comp, assembly, BAUTL",
+    "asset": "asset, ASSETNUM, asset number, asset id, equipment, EQUNR, equipment number, machine, "
+    "machine id, functional loc, functional location, TPLNR, location, Equipmentnummer",
+    "text": "maintenance item description, maint item text, maint item description, PSTXT, task, "
+    "task description, description, PM description, maintenance plan text, maint plan text, WPTXT, "
+    "short text, text, Kurztext",
+    "site": "site, SITEID, planning plant, maint plant, maintenance plant, plant, IWERK, WERKS",
+    "number": "PM number, PMNUM, PM, PM no, maintenance plan, maint plan, WARPL, plan number, plan, number, "
+    "Wartungsplan",
+    "status": "status, system status",
+    "interval": "interval, PM interval, current interval, replacement interval, frequency, PM frequency, "
+    "cycle, maintenance cycle, cycle length, ZYKL1, Zyklus",
+    "unit": "unit, interval unit, FREQUNIT, frequency units, frequency unit, cycle unit, ZEIEH, clock, Einheit",
+    "basis": "basis, interval basis, PM basis",
+    "fixed_dates": "USETARGETDATE, use target date, use target start",
+    "shift_factor": "shift factor, SF late confirmation, shift factor late completion, VSPOS",
+    "scheduling": "scheduling indicator, sched indicator, STICH",
+    "skip_window": "skip window",
+    "limit": "limit, max interval, maximum interval, interval limit, legal limit, safety limit, warranty limit",
+    "limit_reason": "limit reason, reason for limit, limit kind, limit type",
+    "cost_preventive": "cost preventive, preventive cost, planned cost, PM cost, planned replacement cost",
+    "cost_failure": "cost failure, failure cost, cost of failure, breakdown cost, corrective cost, "
+    "unplanned cost",
+    "cost_uncertainty": "cost uncertainty",
+    "stoppage_failure_hours": "stoppage failure, failure stoppage, downtime failure, failure downtime",
+    "stoppage_preventive_hours": "stoppage preventive, planned stoppage, downtime preventive, "
+    "preventive downtime, PM downtime",
+    "shape_low": "shape low",
+    "shape_high": "shape high",
+    "scale_low": "scale low",
+    "scale_high": "scale high",
+    "lead_days": "lead, lead time spares, spares lead time",
+}
+PLAN_ROLES = tuple(_NAMES)
+FIGURES = ("cost_preventive", "cost_failure", "stoppage_failure_hours", "stoppage_preventive_hours")
+BELIEFS = ("shape_low", "shape_high", "scale_low", "scale_high", "cost_uncertainty", "lead_days")
+_WITH_UNIT = ("interval", "limit", "skip_window", "lead_days", *FIGURES[2:])
+_SAP_UNITS = {"tag": "days", "wch": "weeks", "jhr": "years", "std": "hours"}
+_SAP_HEADERS = {"maintenanceplan", "maintplan", "warpl", "wartungsplan", "zykl1", "zeieh"}
+_BASES = {
+    "renewal": "renewal lastrenewal fromrenewal fromlastrenewal fromthelastrenewal age completion "
+    "fromcompletion floating",
+    "calendar": "calendar fixed fixedcalendar block",
+}
+_NO_PM = {"rtf", "runtofailure", "run-to-failure", "none"}
+_INACTIVE = {"inactive", "draft", "inak", "dlfl", "deleted"}
+
+
+def _key(header: str) -> str:
+    return normal_header(header).replace(" ", "")
+
+
+def _bare(header: str) -> str:
+    """The key without a last word that is a unit: "interval_days" gives "interval"."""
+    words = re.sub(r" in$", "", " ".join(normal_header(header).split()[:-1]))
+    return words.replace(" ", "") if measures.unit_named(normal_header(header).rpartition(" ")[2]) else ""
+
+
+_KEYS = {role: [_key(name) for name in names.split(", ")] for role, names in _NAMES.items()}
+_KNOWN = {key for keys in _KEYS.values() for key in keys}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PlanRow:
+    """One PM task. Its interval, window, limit and scales are on `clock`; `unit` is how the CMMS counts."""
+
+    line: int = 0
+    asset_class: str = ""
+    component: str = ""
+    asset: str = ""  # "" for every asset of the class.
+    text: str = ""
+    site: str = ""
+    number: str = ""
+    interval: float | None = None  # None: run to failure.
+    clock: str = "days"
+    unit: str = ""
+    basis: str = "renewal"
+    skip_window: float | None = None
+    limit: float | None = None
+    limit_reason: str = ""
+    cost_preventive: float | None = None
+    cost_failure: float | None = None
+    stoppage_failure_hours: float | None = None
+    stoppage_preventive_hours: float | None = None
+    cost_uncertainty: float | None = None  # A share.
+    shape_low: float | None = None
+    shape_high: float | None = None
+    scale_low: float | None = None
+    scale_high: float | None = None
+    lead_days: float | None = None
+    problem: str = ""  # Why it cannot be used.
+
+    @property
+    def policy(self) -> tuple[Any, ...]:
+        if self.interval is None and self.limit is None:
+            return ()
+        return self.interval, self.clock, self.basis, self.skip_window or None, self.limit
+
+
+@dataclass(frozen=True, slots=True)
+class PlanFile:
+    rows: tuple[PlanRow, ...]
+    columns: Mapping[str, str]  # The header of each role that has one.
+    warnings: tuple[str, ...]
+
+
+def open_plan(data: bytes, *, name: str, sheet: str | None = None, encoding: str | None = None) -> Table:
+    def is_known(header: str) -> bool:
+        return _key(header) in _KNOWN or _bare(header) in _KNOWN
+
+    return read_table(data, name=name, sheet=sheet, encoding=encoding, known_headers=is_known)
+
+
+def plan_columns(
+    table: Table, overrides: Mapping[str, str] | None = None, *, strict: bool = True
+) -> dict[str, int]:
+    """The column of each role. An override names a header, or is blank for none.
+
+    With `strict`, a figure that several columns may hold is refused.
+    """
+    overrides = overrides or {}
+    if unknown := [role for role in overrides if role not in _NAMES]:
+        raise RecordError(f"A plan has no role {quoted(unknown[0])}. The roles are {', '.join(_NAMES)}.")
+    found = {role: find_column(table.headers, header) for role, header in overrides.items() if header}
+    for role in (role for role in _NAMES if role not in overrides):
+        keys = [(_key(header), _bare(header) if role in _WITH_UNIT else "") for header in table.headers]
+        named = [at for key in _KEYS[role] for at in range(len(keys)) if key in keys[at]]
+        named = [at for at in named if at not in found.values()]
+        filled = [at for at in named if any(table.column(at))]
+        if strict and role in ("interval", "limit", *FIGURES) and len(filled) > 1:
+            twins = listed([table.headers[at] for at in filled])
+            raise RecordError(f"Several columns may hold the {role}: {twins}. Say which.", field=role)
+        if named:
+            found[role] = (filled or named)[0]
+    return {role: found[role] for role in _NAMES if role in found}
+
+
+def read_plan(
+    table: Table,
+    *,
+    overrides: Mapping[str, str] | None = None,
+    decimal_mark: str | None = None,
+    currency: str = "",
+) -> PlanFile:
+    """Raises RecordError for a table that is no plan, and AmbiguityError for numbers with two readings."""
+    if len(table.rows) > MAX_PLAN_ROWS:
+        raise RecordError(f"The plan has {len(table.rows):,} rows; the limit is {MAX_PLAN_ROWS:,}.")
+    columns = plan_columns(table, overrides)
+    for role in ("interval", "component"):
+        if role not in columns and not (role == "component" and "text" in columns):
+            raise RecordError(
+                f"No column holds the {role}. The columns are {listed(table.headers)}.", field=role
+            )
+    if not table.rows:
+        raise RecordError(f"There are no rows below the header on line {table.header_line}.")
+    reader = _RowReader(table, columns, decimal_mark or "", currency)
+    rows = tuple(map(reader.row, table.rows))
+    warnings = list(table.notes)
+    if unread := [h for at, h in enumerate(table.headers) if at not in columns.values() and h]:
+        warnings.append(f"Columns of the plan that are not read: {listed(unread, 10)}.")
+    if "number" in columns and "basis" not in columns and any(row.basis == "renewal" for row in rows):
+        warnings.append(
+            "Intervals are taken to count from the last renewal. If a breakdown does not restart the PM's "
+            'count in your CMMS, add a column "basis" that says "calendar".'
+        )
+    return PlanFile(rows, {role: table.headers[at] for role, at in columns.items()}, tuple(warnings))
+
+
+def row_faults(row: PlanRow) -> dict[str, str]:
+    """What is wrong with a row's values, by field."""
+    faults = {}
+    longest = 100 * DAYS_PER_YEAR if row.clock == "days" else _LARGEST
+    for name in ("interval", "limit", "scale_low", "scale_high"):
+        most = _LARGEST if name.startswith("scale") else longest
+        if (value := getattr(row, name)) is not None and not _SHORTEST <= value <= most:
+            faults[name] = f"must be from {_SHORTEST:g} to {most:,.0f} {row.clock}, not {value:g}"
+    for name, most in (*((name, _LARGEST) for name in FIGURES), ("lead_days", 3650), ("cost_uncertainty", 5)):
+        if (value := getattr(row, name)) is not None and not 0 <= value <= most:
+            shown = "500%" if name == "cost_uncertainty" else f"{most:,}"
+            faults[name] = f"must be from 0 to {shown}"
+    if row.skip_window and not (row.basis == "calendar" and 0 < row.skip_window <= (row.interval or 0)):
+        faults["skip_window"] = "needs a fixed calendar, and must be from 0 to the interval"
+    for name in ("shape", "scale"):
+        low, high = getattr(row, f"{name}_low"), getattr(row, f"{name}_high")
+        if (low is None) != (high is None) or (low is not None and low > high):
+            faults[f"{name}_high"] = f"a belief on the {name} needs both ends, the lower first"
+        elif name == "shape" and low is not None and not SHAPE_ENDS[0] <= low <= high <= SHAPE_ENDS[1]:
+            faults["shape_low"] = f"a shape must be from {SHAPE_ENDS[0]:g} to {SHAPE_ENDS[1]:g}"
+    return faults
+
+
+class _RowReader:
+    def __init__(self, table: Table, columns: Mapping[str, int], mark: str, currency: str) -> None:
+        self._headers, self._columns = table.headers, columns
+        self._from_sap = not _SAP_HEADERS.isdisjoint(map(_key, table.headers))
+        self._read: dict[str, Callable[[str], Any]] = {}
+        for role, at in columns.items():
+            if role in ("interval", "limit", "skip_window", "lead_days"):
+                self._read[role] = measures.measure_reader(table, at, mark)
+            elif role in FIGURES[:2]:
+                self._read[role] = measures.cost_reader(table, at, mark, currency)
+            elif role in FIGURES:
+                self._read[role] = measures.hours_reader(table, at, mark)
+            elif role in (*BELIEFS, "shift_factor"):
+                rows = [Row(row.line, [row.cells[at].rstrip("% ")], row.fault) for row in table.rows]
+                column = Table((table.headers[at],), rows=rows, separator=table.separator)
+                self._read[role] = number_reader(column, 0, decimal_mark=mark or None)
+
+    def row(self, row: Row) -> PlanRow:
+        cells = {role: row.cells[at] for role, at in self._columns.items()}
+        texts = ("class", "component", "asset", "text", "site", "number", "limit_reason")
+        names: dict[str, Any] = {role: tidy(cells.get(role, "")) for role in texts}
+        too_long = [role for role in texts if role != "text" and len(names[role]) > NAME_LENGTH]
+        names["asset_class"] = names.pop("class")
+        found = PlanRow(line=row.line, **{role: name[: 5 * NAME_LENGTH] for role, name in names.items()})
+        try:
+            if row.fault:
+                raise RecordError(row.fault)
+            if too_long:
+                raise self._bad(too_long[0], f"a name may have {NAME_LENGTH} characters")
+            found = self._with_values(found, cells)
+        except RecordError as error:
+            return replace(found, problem=f"{error.message[:1].upper()}{error.message[1:]}.")
+        if _INACTIVE.intersection(cells.get("status", "").casefold().split()):
+            return replace(found, problem=f"Its status is {quoted(cells['status'])}, so it is not run today.")
+        return found
+
+    def _with_values(self, row: PlanRow, cells: Mapping[str, str]) -> PlanRow:
+        usual = self._unit_cell(cells)
+        no_pm = fold(cells["interval"]) in _NO_PM
+        interval = None if no_pm else self._span("interval", cells, usual)
+        if interval and usual and interval[2] != usual:
+            raise self._bad("interval", f"it is in {interval[2]}, but the unit beside it is {usual}")
+        usual = interval[2] if interval else usual or self._header_unit("interval")
+        spans = {role: self._span(role, cells, usual) for role in ("limit", "skip_window")}
+        unit = usual or next((span[2] for span in spans.values() if span), "days")
+        clock = measures.INTERVAL_UNITS[unit][0]
+        for role, span in spans.items():
+            if span and span[1] != clock:
+                raise self._bad(role, f"it counts {span[1]}, but the interval counts {clock}")
+        values: dict[str, Any] = {role: span and span[0] for role, span in spans.items()}
+        for role in (*FIGURES, *BELIEFS):
+            if role == "lead_days":
+                span = self._span(role, cells, "days")
+                if span and span[1] != "days":
+                    raise self._bad(role, "give a lead time in days, weeks or months")
+                values[role] = span and span[0]
+            elif (number := self._value(role, cells)) is not None:
+                values[role] = float(number)
+        if values.get("cost_uncertainty"):
+            if values["cost_uncertainty"] < 1 and "%" not in cells["cost_uncertainty"]:
+                raise self._bad("cost_uncertainty", "write a percentage, such as 30%")
+            values["cost_uncertainty"] /= 100
+        if not row.limit_reason and values["limit"]:
+            first = normal_header(self._headers[self._columns["limit"]]).partition(" ")[0]
+            values["limit_reason"] = first if first in ("legal", "safety", "warranty") else ""
+        row = replace(
+            row,
+            interval=interval[0] if interval else None,
+            clock=clock,
+            unit=unit if clock == "days" and unit != "days" else "",
+            basis=self._basis(cells),
+            **values,
+        )
+        for role, fault in row_faults(row).items():
+            raise self._bad(role, fault)
+        return row
+
+    def _value(self, role: str, cells: Mapping[str, str]) -> Any:
+        try:
+            cell = cells.get(role, "")
+            cell = cell.rstrip("% ") if role in ("cost_uncertainty", "shift_factor") else cell
+            return self._read[role](cell) if role in self._read else None
+        except CellError as error:
+            raise self._bad(role, str(error)) from None
+
+    def _header_unit(self, role: str) -> str:
+        header = self._headers[self._columns[role]]
+        unit = measures.header_unit(header)
+        return unit if unit in measures.INTERVAL_UNITS else ""
+
+    def _unit_cell(self, cells: Mapping[str, str]) -> str:
+        cell = cells.get("unit", "")
+        unit = measures.unit_named(cell) or _SAP_UNITS.get(cell.casefold(), "")
+        if cell and unit not in measures.INTERVAL_UNITS:
+            raise self._bad("unit", f"{quoted(cell)} is not one of {', '.join(measures.INTERVAL_UNITS)}")
+        return unit
+
+    def _span(self, role: str, cells: Mapping[str, str], usual: str) -> tuple[float, str, str] | None:
+        """A length on its clock, that clock, and the unit as written."""
+        measure: tuple[Decimal, str | None] | None = self._value(role, cells)
+        if measure is None:
+            return None
+        unit = measure[1] or self._header_unit(role) or usual
+        if unit not in measures.INTERVAL_UNITS:
+            raise self._bad(role, f"{quoted(cells[role])} needs a unit: {', '.join(measures.INTERVAL_UNITS)}")
+        clock, length = measures.INTERVAL_UNITS[unit]
+        scheduling = fold(cells.get("scheduling", ""))
+        if unit == "months" and self._from_sap and scheduling != "1" and "key" not in scheduling:
+            length = SHORT_MONTH
+        return float(measure[0]) * length, clock, unit
+
+    def _basis(self, cells: Mapping[str, str]) -> str:
+        if word := fold(cells.get("basis", "")):
+            for basis, words in _BASES.items():
+                if word.replace("-", "").replace("_", "") in words.split():
+                    return basis
+            raise self._bad("basis", f"{quoted(cells['basis'])} is neither renewal nor calendar")
+        if cell := cells.get("fixed_dates"):
+            if (fixed := yes_or_no(cell)) is None:
+                raise self._bad("fixed_dates", f"{quoted(cell)} is neither yes nor no")
+            return "calendar" if fixed else "renewal"
+        if (shift := self._value("shift_factor", cells)) is not None:
+            if shift not in (0, 100):
+                raise self._bad("shift_factor", 'only 0 and 100 tell the basis; add a column "basis"')
+            return "renewal" if shift else "calendar"
+        return "renewal"
+
+    def _bad(self, role: str, why: str) -> RecordError:
+        header = self._headers[self._columns[role]] if role in self._columns else role
+        return RecordError(f"column {quoted(header)}: {why}", field=role)
+
+
+def lines_words(lines: Sequence[int]) -> str:
+    shown = ", ".join(map(str, lines[:5])) + (" and more" if len(lines) > 5 else "")
+    return f"line {shown}" if len(lines) == 1 else f"lines {shown}"

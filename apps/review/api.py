@@ -1,0 +1,3 @@
+from apps.review.plan.api import urlpatterns
+
+__all__ = ["urlpatterns"]

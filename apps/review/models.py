@@ -1,0 +1,3 @@
+from apps.review.plan.models import Belief, Chunk, PlanImport, Review, ReviewSettings, TaskReview
+
+__all__ = ["Belief", "Chunk", "PlanImport", "Review", "ReviewSettings", "TaskReview"]
