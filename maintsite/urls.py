@@ -8,6 +8,7 @@ from apps.fmea import api as fmea_api
 from apps.history import api as history_api
 from apps.overhauls import api as overhauls_api
 from apps.policies import api as policies_api
+from apps.review import api as review_api
 from apps.runs import api as runs_api
 from apps.schedules import api as schedules_api
 from apps.web import views as web
@@ -18,6 +19,7 @@ _api = [
     *equipment_api.router.urls,
     *experts_api.router.urls,
     *history_api.router.urls,
+    *review_api.urlpatterns,
     *runs_api.router.urls,
     *overhauls_api.router.urls,
     *policies_api.router.urls,

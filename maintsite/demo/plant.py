@@ -19,10 +19,7 @@ from apps.runs.execution import work_here
 from apps.runs.jobs import JobContext, JobError
 from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
-from maintsite.demo import policies
-from maintsite.demo import fmea
-from maintsite.demo import overhauls, policies
-from maintsite.demo import policies, schedules
+from maintsite.demo import fmea, overhauls, policies, review, schedules
 from maintsite.demo.panels import add_panels
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
@@ -37,6 +34,7 @@ def create_demo_plant(user: User) -> Plant:
         user=user, name="Demo plant (simulated)", currency="EUR", time_zone="UTC", simulated=True
     )
     _register(plant, user, in_service=today(plant) - timedelta(DAYS + 4000))
+    review.import_plan(plant, user)
     import_file(
         plant=plant,
         user=user,
@@ -102,4 +100,5 @@ def fill(context: JobContext) -> dict[str, Any]:
         policies.add(plant, user)
         fmea.add(plant, user)
         schedules.add(plant, user)
+        review.add(plant, user)
     return result
