@@ -84,7 +84,9 @@ INSTALLED_APPS = [
     "apps.policies",
     "apps.fmea",
     "apps.schedules",
+    "apps.changes",
     "apps.review",
+    "apps.integrations",
     "maintsite.demo",
 ]
 MIDDLEWARE = [

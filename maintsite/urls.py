@@ -2,6 +2,7 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
 from apps.accounts.plant_api import PlantView
+from apps.changes import api as changes_api
 from apps.equipment import api as equipment_api
 from apps.experts import api as experts_api
 from apps.fmea import api as fmea_api
@@ -16,6 +17,7 @@ from maintsite.demo.views import create_demo
 
 _api = [
     path("plant/", PlantView.as_view(), name="api-plant"),
+    *changes_api.router.urls,
     *equipment_api.router.urls,
     *experts_api.router.urls,
     *history_api.router.urls,
@@ -29,18 +31,10 @@ _api = [
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
     re_path("", web.unknown_api_route),
 ]
-_plant_pages = [
-    path("", include("apps.review.urls")),
-    path("", include("apps.overhauls.urls")),
-    path("", include("apps.policies.urls")),
-    path("", include("apps.fmea.urls")),
-    path("", include("apps.schedules.urls")),
-    path("", include("apps.intervals.urls")),
-    path("", include("apps.history.urls")),
-    path("", include("apps.experts.urls")),
-    path("", include("apps.equipment.urls")),
-    path("", include("apps.runs.urls")),
-]
+_WITH_PAGES = (
+    "integrations review changes intervals policies fmea overhauls schedules experts history equipment runs"
+)
+_plant_pages = [path("", include(f"apps.{app}.urls")) for app in _WITH_PAGES.split()]
 urlpatterns = [
     path("", include("apps.accounts.urls")),
     path("", include("apps.experts.invited_urls")),

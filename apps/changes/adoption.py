@@ -4,13 +4,11 @@ from collections.abc import Sequence
 
 from django.utils.translation import gettext as _
 
-from apps.accounts import audit
 from apps.accounts.models import User
-from apps.accounts.services import raise_revision
-from apps.changes.cases import Rule, rule_in, words_of
+from apps.changes.cases import Rule
 from apps.equipment.checks import plain
 from apps.equipment.models import Component, PMTask
-from apps.equipment.services.components import next_task
+from apps.equipment.services.tasks import TaskChange, save_tasks
 
 
 def broken_limit(tasks: Sequence[PMTask], rule: Rule) -> str:
@@ -23,18 +21,14 @@ def broken_limit(tasks: Sequence[PMTask], rule: Rule) -> str:
     return ""
 
 
-def adopt_rule(component: Component, tasks: Sequence[PMTask], rule: Rule, *, user: User) -> list[PMTask]:
-    """Under the plant's lock. Without `tasks`, the class gets its first."""
-    plant, adopted = component.plant, []
+def adopt_rule(component: Component, tasks: Sequence[PMTask], rule: Rule, *, user: User) -> list[int]:
+    """The ids of the new versions. Without `tasks`, the class gets its first."""
     values = {key: rule[key] for key in ("interval", "clock", "basis", "skip_window")}
-    for old in tasks or [None]:
-        task = next_task(component, old, plant=plant, **values)
-        task.asset, task.unit = old.asset if old else None, rule["unit"] if rule["unit"] != rule["clock"] else ""
-        if old:
-            old.save(update_fields=["effective_to"])
-        task.save()
-        adopted.append(task)
-    change = {"before": {"rule": words_of(rule_in(tasks[0])) if tasks else None}, "after": {"rule": words_of(rule)}}
-    audit.record(plant=plant, user=user, action="changed PM task", subject=component, **change)
-    raise_revision(plant)
-    return adopted
+    if rule["interval"] is not None:
+        values["unit"] = "" if rule["unit"] == rule["clock"] else rule["unit"]
+    olds: Sequence[PMTask | None] = tasks or [None]
+    changes = [TaskChange(component, old.asset_id if old else None, old, values) for old in olds]
+    save_tasks(plant=component.plant, user=user, changes=changes)
+    assets = {change.asset_id for change in changes}
+    current = component.tasks.filter(effective_to=None).values_list("pk", "asset")
+    return [pk for pk, asset in current if asset in assets]

@@ -18,7 +18,7 @@ from apps.changes.models import COMMENT_LENGTH, REFERENCE_LENGTH, Change
 from apps.changes.realised import realised
 from apps.policies.due_list import last_order_date
 from apps.web.api import StrictInput, error_at, id_filter
-from apps.web.problems import Conflict, conflicts
+from apps.web.problems import conflicts
 
 _NULL: dict[str, Any] = {"allow_null": True}
 _TEXT: dict[str, Any] = {"allow_blank": True}
@@ -85,7 +85,9 @@ class ChangeDetailSerializer(ChangeSerializer):
 
 
 class ProposalSerializer(StrictInput):
-    source_id = serializers.IntegerField(min_value=1, max_value=2**63 - 1, help_text="The id that the source takes.")
+    source_id = serializers.IntegerField(
+        min_value=1, max_value=2**63 - 1, help_text="The id that the source takes."
+    )
     option = serializers.CharField(required=False, max_length=40, help_text="Which rule of a policy study.")
     note = serializers.CharField(required=False, max_length=COMMENT_LENGTH, **_TEXT)
     review_on = serializers.DateField(required=False)
@@ -104,7 +106,9 @@ class AcknowledgementSerializer(StrictInput):
 
 
 class CursorSerializer(StrictInput):
-    after = serializers.IntegerField(default=0, min_value=0, max_value=2**63 - 1, help_text="The last cursor seen.")
+    after = serializers.IntegerField(
+        default=0, min_value=0, max_value=2**63 - 1, help_text="The last cursor seen."
+    )
 
 
 class ChangeFeedSerializer(serializers.Serializer[Any]):
@@ -131,9 +135,13 @@ class ChangeViewSet(PlantAPI, mixins.CreateModelMixin, viewsets.ReadOnlyModelVie
         """Propose a change, and freeze its evidence."""
         try:
             with conflicts(services.StateError):
-                change = services.propose(plant=self.plant, user=self.user, **_checked(ProposalSerializer, request.data))
+                change = services.propose(
+                    plant=self.plant, user=self.user, **_checked(ProposalSerializer, request.data)
+                )
         except ObjectDoesNotExist:
-            raise error_at(("source_id",), "The plant has no such finished study, plan or reviewed task.") from None
+            raise error_at(
+                ("source_id",), "The plant has no such finished study, plan or reviewed task."
+            ) from None
         return Response(self.get_serializer(change).data, status.HTTP_201_CREATED)
 
     @extend_schema(parameters=[CursorSerializer], responses=ChangeFeedSerializer)
@@ -142,7 +150,11 @@ class ChangeViewSet(PlantAPI, mixins.CreateModelMixin, viewsets.ReadOnlyModelVie
         """Up to 100 approved changes after a cursor, oldest first. Ask again until none comes."""
         after = _checked(CursorSerializer, request.query_params)["after"]
         changes = list(selectors.approved_changes(self.plant).filter(sequence__gt=after)[:_FEED_SIZE])
-        return Response(ChangeFeedSerializer({"results": changes, "cursor": changes[-1].sequence if changes else after}).data)
+        return Response(
+            ChangeFeedSerializer(
+                {"results": changes, "cursor": changes[-1].sequence if changes else after}
+            ).data
+        )
 
     @extend_schema(request=CommentSerializer)
     @action(detail=True, methods=["post"])
@@ -168,7 +180,9 @@ class ChangeViewSet(PlantAPI, mixins.CreateModelMixin, viewsets.ReadOnlyModelVie
         """Say that the CMMS has the change. It is safe to repeat."""
         return self._do(services.acknowledge, AcknowledgementSerializer)
 
-    def _do(self, service: Callable[..., None], given: type[StrictInput], role: Role = Role.ENGINEER) -> Response:
+    def _do(
+        self, service: Callable[..., None], given: type[StrictInput], role: Role = Role.ENGINEER
+    ) -> Response:
         change = self.get_object()
         if not self.request.auth.member.has_role(role):
             raise exceptions.PermissionDenied("This needs the token of an approver or an administrator.")

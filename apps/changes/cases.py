@@ -49,7 +49,9 @@ Source = Callable[[Plant, int, str], tuple[Case, Any]]
 SOURCES: dict[str, Source] = {}
 
 
-def make_rule(*, interval: float | None, clock: str, basis: str, skip_window: float | None, unit: str = "") -> Rule:
+def make_rule(
+    *, interval: float | None, clock: str, basis: str, skip_window: float | None, unit: str = ""
+) -> Rule:
     frequency, unit = stated(interval, unit, clock) if interval else (None, "")
     rule = {"interval": interval, "clock": clock, "basis": basis, "skip_window": skip_window or None}
     return rule | {"frequency": frequency, "unit": unit}
@@ -57,7 +59,11 @@ def make_rule(*, interval: float | None, clock: str, basis: str, skip_window: fl
 
 def rule_in(task: PMTask) -> Rule:
     return make_rule(
-        interval=task.interval, clock=task.clock, basis=task.basis, skip_window=task.skip_window, unit=task.unit
+        interval=task.interval,
+        clock=task.clock,
+        basis=task.basis,
+        skip_window=task.skip_window,
+        unit=task.unit,
     )
 
 

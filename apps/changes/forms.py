@@ -8,7 +8,9 @@ from apps.changes.models import COMMENT_LENGTH, REFERENCE_LENGTH
 
 def _text(label: Any, help_text: Any = "") -> forms.CharField:
     widget = forms.Textarea(attrs={"rows": 3})
-    return forms.CharField(label=label, help_text=help_text, max_length=COMMENT_LENGTH, required=False, widget=widget)
+    return forms.CharField(
+        label=label, help_text=help_text, max_length=COMMENT_LENGTH, required=False, widget=widget
+    )
 
 
 class ProposalForm(forms.Form):
@@ -21,4 +23,6 @@ class DecisionForm(forms.Form):
 
 
 class AcknowledgementForm(forms.Form):
-    reference = forms.CharField(label=_("The CMMS's reference (optional)"), max_length=REFERENCE_LENGTH, required=False)
+    reference = forms.CharField(
+        label=_("The CMMS's reference (optional)"), max_length=REFERENCE_LENGTH, required=False
+    )

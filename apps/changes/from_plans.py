@@ -10,9 +10,11 @@ from apps.accounts.models import Plant
 from apps.changes.cases import Case, NoCase, Source
 from apps.fmea.models import Action
 from apps.overhauls.models import Scenario
+from apps.overhauls.selectors import changes_since
 from apps.runs.jobs import label_of, page_of
 from apps.runs.models import Run
-from apps.schedules.models import Edit
+from apps.schedules.models import Edit, System
+from apps.schedules.selectors import is_out_of_date
 
 
 def _overhaul(plant: Plant, run_id: int, option: str) -> tuple[Case, Any]:
@@ -20,8 +22,13 @@ def _overhaul(plant: Plant, run_id: int, option: str) -> tuple[Case, Any]:
     result = run.result or {}
     if result["plan"] is None or result["violations"]:
         raise NoCase(_("This run has no plan that keeps every rule."))
-    if Scenario.objects.filter(run=run, plan__isnull=False).exists():
-        raise NoCase(_("The plan was changed by hand after this run. Pin those overhauls and solve it again."))
+    scenario = Scenario.objects.filter(run=run).first()
+    if scenario and changes_since(scenario):
+        raise NoCase(_("The plan is out of date. Solve it again first."))
+    if scenario and scenario.plan is not None:
+        raise NoCase(
+            _("The plan was changed by hand after this run. Pin those overhauls and solve it again.")
+        )
     return _of_run(run, _("Carry out the overhaul plan “%(name)s”."))
 
 
@@ -30,6 +37,9 @@ def _schedule(plant: Plant, run_id: int, option: str) -> tuple[Case, Any]:
     result = run.result or {}
     if not result["feasible"]:
         raise NoCase(_("This run has no schedule that keeps the floor and the limit."))
+    system = System.objects.filter(run=run).first()
+    if system and is_out_of_date(run, system):
+        raise NoCase(_("The schedule is out of date. Search again first."))
     if any(edit.action != result["schedule"][edit.row][edit.period] for edit in Edit.objects.filter(run=run)):
         raise NoCase(_("The schedule was changed by hand after this run. Lock those cells and search again."))
     return _of_run(run, _("Carry out the PM schedule “%(name)s”."))

@@ -31,7 +31,9 @@ _STOPPAGES = ("stoppage_failure_hours", "stoppage_preventive_hours")
 def _interval(plant: Plant, run_id: int, option: str) -> tuple[Case, Any]:
     study = Study.objects.get(plant=plant, run=run_id, run__state=Run.State.DONE)
     basis, report = intervals.basis_under(study), IntervalReport(study.run)
-    if intervals.changes_since(study, basis) or intervals.has_new_answers(study, verdicts_for(plant, "interval")):
+    if intervals.changes_since(study, basis) or intervals.has_new_answers(
+        study, verdicts_for(plant, "interval")
+    ):
         raise NoCase(_("The study is out of date. Run it again first."))
     figures = study.run.origins["figures"]
     case = _case(
@@ -65,15 +67,21 @@ def _policy(plant: Plant, run_id: int, option: str) -> tuple[Case, Any]:
 
 
 def _case(
-    run: Run, component: Component | None, chosen: Mapping[str, Any], *, reason: str, risks: list[str], stoppages: list[Any]
+    run: Run,
+    component: Component | None,
+    chosen: Mapping[str, Any],
+    *,
+    reason: str,
+    risks: list[str],
+    stoppages: list[Any],
 ) -> Case:
     clock, given = run.origins["unit"], run.input
     if component is None or clock not in Clock.values:
-        raise NoCase(_("A change is made to a component's task. Start the study from a component, with a known unit."))
+        raise NoCase(_("Only a study of a component, with a known unit, can change its task."))
     tasks = list(component.tasks.filter(effective_to=None).order_by("pk"))
     old, new = rule_in(tasks[0]) if tasks else None, _rounded(chosen, clock)
     if any(rule_of(task) != rule_of(tasks[0]) or task.clock != tasks[0].clock for task in tasks):
-        raise NoCase(_("Its assets follow different rules today. Propose from the plant review, which takes each apart."))
+        raise NoCase(_("Its assets follow different rules today. Propose from the plant review."))
     if old and words_of(old | {"unit": old["clock"]}) == words_of(new | {"unit": clock}):
         raise NoCase(_("This is today's rule already."))
 
@@ -105,7 +113,10 @@ def _case(
         saving={"mean": _mean(before["cost"]) - _mean(after["cost"])} if before else None,
         costs=costs,
         facts=[(_("Life law"), life), cost_fact(costs, units.currency)],
-        risks=[*risks, _("The figures are at the life law's best estimate. The plant review gives ranges and odds.")],
+        risks=[
+            *risks,
+            _("The figures are at the life law's best estimate. The plant review gives ranges and odds."),
+        ],
     )
 
 

@@ -1,7 +1,6 @@
 from datetime import date
 
 from django.db import models
-from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -35,9 +34,13 @@ class Change(PlantOwned):
     decided_by = models.CharField(max_length=150, blank=True)
     decided_at = models.DateTimeField(null=True, blank=True)
     comment = models.TextField(blank=True)
-    sequence = models.PositiveBigIntegerField(null=True, blank=True)  # Counts the plant's approvals: the cursor.
+    sequence = models.PositiveBigIntegerField(
+        null=True, blank=True
+    )  # Counts the plant's approvals: the cursor.
     adopted_ids = models.JSONField(default=list)  # The versions of PM tasks that approving it made.
-    records = models.JSONField(default=list)  # Once approved: the CMMS's PM records, each with old and new values.
+    records = models.JSONField(
+        default=list
+    )  # Once approved: the CMMS's PM records, each with old and new values.
     acknowledged_at = models.DateTimeField(null=True, blank=True)
     reference = models.CharField(max_length=REFERENCE_LENGTH, blank=True)  # The CMMS's own, if it gives one.
 

@@ -38,7 +38,9 @@ class Realised:
 def realised(change: Change, records_until: date | None) -> Realised | None:
     """None until orders later than the change are in. It counts up to the task's next change."""
     case = change.case
-    if not (change.decided_at and change.state == Change.State.APPROVED and change.component_id and records_until):
+    if not (
+        change.decided_at and change.state == Change.State.APPROVED and change.component_id and records_until
+    ):
         return None
     since = timezone.localdate(change.acknowledged_at or change.decided_at, change.plant.zone)
     tasks = PMTask.objects.filter(pk__in=change.adopted_ids)
@@ -46,7 +48,9 @@ def realised(change: Change, records_until: date | None) -> Realised | None:
     until = min([records_until, *(end for _asset, end in spans if end)])
     if until <= since:
         return None
-    events = current_events(change.plant).filter(component=change.component_id, date__gt=since, date__lte=until)
+    events = current_events(change.plant).filter(
+        component=change.component_id, date__gt=since, date__lte=until
+    )
     assets = [asset for asset, _end in spans]
     if None not in assets:
         events = events.filter(asset__in=assets)
@@ -62,7 +66,9 @@ def realised(change: Change, records_until: date | None) -> Realised | None:
         return {name: band["mean"] * years if band and years else None for name, band in case[side].items()}
 
     failure, preventive = case["costs"].get("failure"), case["costs"].get("preventive")
-    priced = None if None in (failure, preventive) else found["failures"] * failure + found["pms"] * preventive
+    priced = (
+        None if None in (failure, preventive) else found["failures"] * failure + found["pms"] * preventive
+    )
     return Realised(
         since=since,
         until=until,

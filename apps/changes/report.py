@@ -28,7 +28,11 @@ def sheet_of(case: Mapping[str, Any]) -> dict[str, Any]:
         "downtime_hours": _("Downtime (hours)"),
     }
     period = _("year") if case["yearly"] else one_unit_words(case["new"]["clock"])
-    span = _("Per %(period)s, for all %(parts)s parts") if case["parts"] > 1 else _("Per %(period)s, for one part")
+    span = (
+        _("Per %(period)s, for all %(parts)s parts")
+        if case["parts"] > 1
+        else _("Per %(period)s, for one part")
+    )
     return {
         **case,
         "old_words": words_of(case["old"]) if case["old"] else _("No task is on record"),
@@ -45,9 +49,13 @@ def sheet_of(case: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _split(case: Mapping[str, Any]) -> dict[str, float] | None:
-    """What is saved on planned work, which is cash, apart from the cost of failures avoided, which is a hope."""
+    """The cash saved on planned work, apart from the cost of the failures that are avoided."""
     parts = {"planned": ("pms", "preventive"), "failures": ("failures", "failure")}
-    if not all(case[side].get(count) and case["costs"].get(cost) is not None for side in ("before", "after") for count, cost in parts.values()):
+    if not all(
+        case[side].get(count) and case["costs"].get(cost) is not None
+        for side in ("before", "after")
+        for count, cost in parts.values()
+    ):
         return None
     return {
         name: (case["before"][count]["mean"] - case["after"][count]["mean"]) * case["costs"][cost]

@@ -20,7 +20,9 @@ def approved_changes(plant: Plant) -> QuerySet[Change]:
 
 def covered_tasks(change: Change) -> list[PMTask]:
     """Today's versions of the tasks that the change replaces."""
-    assets = set(PMTask.objects.filter(pk__in=change.case["task_ids"]).values_list("asset", flat=True)) or {None}
+    assets = set(PMTask.objects.filter(pk__in=change.case["task_ids"]).values_list("asset", flat=True)) or {
+        None
+    }
     current = PMTask.objects.filter(component=change.component, effective_to=None).select_related("asset")
     return [task for task in current.order_by("pk") if task.asset_id in assets]
 
@@ -35,5 +37,7 @@ def obstacle(change: Change) -> str:
     tasks, keys = covered_tasks(change), ("interval", "clock", "basis", "skip_window")
     same = case["old"] and all(rule_in(task)[key] == case["old"][key] for task in tasks for key in keys)
     if len(tasks) != len(case["task_ids"]) or (tasks and not same):
-        return _("The PM task has changed since this was proposed, so the figures no longer hold. Propose it anew.")
+        return _(
+            "The PM task has changed since this was proposed, so the figures no longer hold. Propose it anew."
+        )
     return broken_limit(tasks, case["new"])

@@ -13,12 +13,12 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import Plant, User
 from apps.accounts.services import lock_plant
+from apps.changes.adoption import adopt_rule, broken_limit
 from apps.changes.cases import SOURCES, Case, NoCase
 from apps.changes.cmms_records import next_dates, records_of
 from apps.changes.models import Change
 from apps.changes.selectors import covered_tasks, obstacle
 from apps.equipment.checks import today
-from apps.changes.adoption import adopt_rule, broken_limit
 from apps.equipment.models import PMTask
 from apps.runs.outbox import announce
 
@@ -46,7 +46,14 @@ def usual_review_date(plant: Plant) -> date:
 
 @transaction.atomic
 def propose(
-    *, plant: Plant, user: User, source: str, source_id: int, option: str = "", note: str = "", review_on: date | None = None
+    *,
+    plant: Plant,
+    user: User,
+    source: str,
+    source_id: int,
+    option: str = "",
+    note: str = "",
+    review_on: date | None = None,
 ) -> Change:
     lock_plant(plant)
     if review_on and review_on < today(plant):
@@ -82,12 +89,14 @@ def approve(change: Change, *, user: User, comment: str = "") -> None:
     if change.case["new"] and change.component:
         component, tasks = change.component, covered_tasks(change)
         before = next_dates(component)
-        change.adopted_ids = [task.pk for task in adopt_rule(component, tasks, change.case["new"], user=user)]
+        change.adopted_ids = adopt_rule(component, tasks, change.case["new"], user=user)
         change.records = records_of(component, tasks, change.case, before=before, after=next_dates(component))
     last = Change.objects.filter(plant=change.plant).aggregate(last=Max("sequence"))["last"]
     change.sequence = (last or 0) + 1  # Under the plant's lock, so that no cursor can pass over one.
     _decide(change, Change.State.APPROVED, user, comment)
-    announce(change.plant_id, "change.approved", {"id": change.pk, "cursor": change.sequence, "title": str(change)})
+    announce(
+        change.plant_id, "change.approved", {"id": change.pk, "cursor": change.sequence, "title": str(change)}
+    )
 
 
 @transaction.atomic
@@ -131,4 +140,6 @@ def _decide(change: Change, state: Change.State, user: User, comment: str) -> No
     change.decided_by, change.decided_at = user.username, timezone.now()
     change.save()
     action = "withdrew change" if state == Change.State.WITHDRAWN else f"{state} change"
-    audit.record(plant=change.plant, user=user, action=action, subject=change, after={"comment": comment or None})
+    audit.record(
+        plant=change.plant, user=user, action=action, subject=change, after={"comment": comment or None}
+    )

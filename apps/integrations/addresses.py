@@ -53,7 +53,9 @@ def check(addresses: Iterable[str], *, private_allowed: bool) -> None:
         if address.is_link_local or address.is_multicast or address.is_unspecified:
             raise AddressError(_("%(address)s is no address of a receiver.") % {"address": text})
         if not address.is_global and not private_allowed:
-            message = _("%(address)s is a private address. The installation's administrator can allow this host.")
+            message = _(
+                "%(address)s is a private address. The installation's administrator can allow this host."
+            )
             raise AddressError(message % {"address": text})
 
 

@@ -47,7 +47,9 @@ def sort_outbox() -> None:
         return
     with transaction.atomic():
         notices = list(Notice.objects.select_for_update(skip_locked=True).order_by("pk")[:_BATCH])
-        webhooks = Webhook.objects.filter(plant__in={each.plant_id for each in notices}).select_related("plant")
+        webhooks = Webhook.objects.filter(plant__in={each.plant_id for each in notices}).select_related(
+            "plant"
+        )
         for notice in notices:
             for webhook in webhooks:
                 if webhook.plant_id == notice.plant_id and notice.event in webhook.events:

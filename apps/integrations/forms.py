@@ -7,7 +7,10 @@ from apps.integrations.models import EVENTS, URL_LENGTH
 class WebhookForm(forms.Form):
     url = forms.CharField(label=_("The receiver's address"), max_length=URL_LENGTH)
     events = forms.MultipleChoiceField(
-        label=_("Tell it when"), choices=list(EVENTS.items()), initial=list(EVENTS), widget=forms.CheckboxSelectMultiple
+        label=_("Tell it when"),
+        choices=list(EVENTS.items()),
+        initial=list(EVENTS),
+        widget=forms.CheckboxSelectMultiple,
     )
     private_allowed = forms.BooleanField(
         label=_("Allow this host, though it is on a private network"),

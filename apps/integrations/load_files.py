@@ -36,7 +36,11 @@ def _by_time(key: str, *, wanted: bool) -> Callable[[Row], Any]:
 
 _PLAIN: list[Column] = [
     *((name, _key(name)) for name in ("site", "pm_number", "asset", "class", "component", "action")),
-    *(column for key in ("frequency", "unit", "basis", "skip_window") for column in _both(f"new_{key}", f"old_{key}", _key(key))),
+    *(
+        column
+        for key in ("frequency", "unit", "basis", "skip_window")
+        for column in _both(f"new_{key}", f"old_{key}", _key(key))
+    ),
     *((name, _key(name)) for name in ("next_due", "change", "reason", "approved_by", "approved_on")),
 ]
 _SAP: list[Column] = [
@@ -51,7 +55,10 @@ _SAP: list[Column] = [
     *_both("Shift factor", "Old shift factor", lambda rule: 0 if rule["basis"] == "calendar" else 100),
     *_both("Skip window", "Old skip window", _key("skip_window")),
     ("Next planned date", _key("next_due")),
-    *((name.replace("_", " ").capitalize(), _key(name)) for name in ("change", "reason", "approved_by", "approved_on")),
+    *(
+        (name.replace("_", " ").capitalize(), _key(name))
+        for name in ("change", "reason", "approved_by", "approved_on")
+    ),
 ]
 _MAXIMO: list[Column] = [
     ("SITEID", _key("site")),
@@ -73,8 +80,10 @@ _MAXIMO: list[Column] = [
 LAYOUTS = {"plain": _PLAIN, "sap": _SAP, "maximo": _MAXIMO}
 
 
-def load_table(changes: Iterable[Change], *, layout: str, rollback: bool) -> tuple[list[str], list[list[Any]]]:
-    """One row per PM record. Where several changes touch one, it goes from the first old rule to the last new."""
+def load_table(
+    changes: Iterable[Change], *, layout: str, rollback: bool
+) -> tuple[list[str], list[list[Any]]]:
+    """One row per PM record, from the first change's old rule to the last one's new."""
     records: dict[tuple[Any, ...], dict[str, Any]] = {}
     for row in _rows(sorted(changes, key=lambda change: change.sequence or 0)):
         key = tuple(row[name] for name in ("site", "pm_number", "asset", "class", "component"))
@@ -82,7 +91,9 @@ def load_table(changes: Iterable[Change], *, layout: str, rollback: bool) -> tup
         records[key] = row | {name: first[name] for name in ("old", "old_due")}
     rows = [_finished(row, rollback) for row in records.values()]
     columns = LAYOUTS[layout]
-    return [header for header, _value in columns], [[value(row) for _header, value in columns] for row in rows]
+    return [header for header, _value in columns], [
+        [value(row) for _header, value in columns] for row in rows
+    ]
 
 
 def _rows(changes: Iterable[Change]) -> Iterator[dict[str, Any]]:

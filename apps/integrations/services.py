@@ -16,7 +16,13 @@ MOST_WEBHOOKS = 10
 
 
 def save_webhook(
-    *, plant: Plant, user: User, webhook: Webhook | None = None, url: str, events: Sequence[str], private_allowed: bool
+    *,
+    plant: Plant,
+    user: User,
+    webhook: Webhook | None = None,
+    url: str,
+    events: Sequence[str],
+    private_allowed: bool,
 ) -> Webhook:
     """Events that wait for a receiver go to its new address."""
     if webhook is None and Webhook.objects.filter(plant=plant).count() >= MOST_WEBHOOKS:
@@ -37,7 +43,9 @@ def save_webhook(
         webhook.url, webhook.events, webhook.private_allowed = url, list(events), private_allowed
         webhook.save()
         action = "changed webhook" if before else "added webhook"
-        audit.record(plant=plant, user=user, action=action, subject=webhook, before=before, after=_values(webhook))
+        audit.record(
+            plant=plant, user=user, action=action, subject=webhook, before=before, after=_values(webhook)
+        )
     return webhook
 
 

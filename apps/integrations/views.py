@@ -28,7 +28,9 @@ def load_file(request: PlantRequest, plant: Plant, pk: int | None = None) -> Htt
     if layout not in LAYOUTS:
         raise Http404
     rows = approved_changes(plant)
-    changes: list[Change] = [get_object_or_404(rows, pk=pk)] if pk else list(rows.filter(acknowledged_at=None))
+    changes: list[Change] = (
+        [get_object_or_404(rows, pk=pk)] if pk else list(rows.filter(acknowledged_at=None))
+    )
     headers, table = load_table(changes, layout=layout, rollback=rollback)
     name = f"{'rollback' if rollback else 'load'}-{layout}" + (f"-change-{pk}" if pk else "")
     return table_download(request, name=name, headers=headers, rows=table)
@@ -49,7 +51,9 @@ def webhooks(request: PlantRequest, plant: Plant) -> HttpResponse:
     if webhook := _saved(request, plant, form, None):
         return redirect(webhook)
     waiting = Count("deliveries", filter=Q(deliveries__delivered_at=None))
-    rows = Webhook.objects.filter(plant=plant).select_related("plant").annotate(waiting=waiting).order_by("pk")
+    rows = (
+        Webhook.objects.filter(plant=plant).select_related("plant").annotate(waiting=waiting).order_by("pk")
+    )
     return render(request, "integrations/webhooks.html", {"form": form, "webhooks": rows})
 
 

@@ -45,7 +45,7 @@ def purchase_list(report: Report) -> Sheet:
     return [*headers, "Purchase cost", "Holding cost", "Currency"], rows
 
 
-def _overhauls(report: Report) -> list[list[Any]]:
+def dated_overhauls(report: Report) -> list[list[Any]]:
     """Machine, first and last period, first and last day."""
     rows: list[list[Any]] = []
     for name, start, duration in zip(
@@ -93,7 +93,7 @@ def plan_workbook(report: Report, *, name: str) -> HttpResponse:
         "Summary": (["Figure", "This plan", "No overhauls"], summary),
         "Overhauls": (
             ["Machine", "First period", "Last period", "First day", "Last day"],
-            _overhauls(report),
+            dated_overhauls(report),
         ),
         "Purchases": purchase_list(report),
         "Periods": (["Period", "First day", *columns.values()], periods),
@@ -133,7 +133,7 @@ def plan_calendar(report: Report, *, name: str, owner: str) -> HttpResponse:
     note = " ".join([f"{name}.", *([_("This plan breaks rules.")] if report.shown.violations else [])])
     entries = [
         Entry(key("overhaul", machine), _("Overhaul %s") % machine, first_day, last_day, note)
-        for machine, _first, _last, first_day, last_day in _overhauls(report)
+        for machine, _first, _last, first_day, last_day in dated_overhauls(report)
     ]
     for row in report.purchases:
         text = _("For the overhaul that begins on %(start)s. The last possible order is on %(last)s.")

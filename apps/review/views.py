@@ -7,13 +7,14 @@ from django.shortcuts import get_object_or_404, render
 
 from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant
+from apps.equipment.checks import today
 from apps.equipment.models import Asset
 from apps.equipment.selectors import ancestors
 from apps.history.analysis.models import Event, Kind, Verdict
 from apps.history.analysis.refresh import analysis_status
 from apps.history.analysis.selectors import current_assessments
 from apps.history.intake.selectors import current_orders
-from apps.review import charts
+from apps.review import agenda, charts
 from apps.review.overview import History
 from apps.runs.models import ACTIVE, HEAVY, Run
 
@@ -24,7 +25,7 @@ _MOST_CHILDREN = 20
 
 @plant_view()
 def dashboard(request: PlantRequest, plant: Plant) -> HttpResponse:
-    status = analysis_status(plant, request.user)
+    status, offer = analysis_status(plant, request.user), agenda.on_offer(plant, request.user)
     years = _PERIODS.get(request.GET.get("years", ""))
     since = _start_of_last(years, plant) if years else None
     history = History.of(plant, since=since)
@@ -34,10 +35,11 @@ def dashboard(request: PlantRequest, plant: Plant) -> HttpResponse:
     )
     verdicts = Counter(dict(assessments.values_list("verdict").annotate(Count("pk")).order_by()))
     running = Run.objects.filter(plant=plant, state__in=ACTIVE).defer(*HEAVY)
-    if status.run:  # The analysis has its own place on the page.
-        running = running.exclude(pk=status.run.pk)
+    # The analysis and the review have their own places on the page.
+    running = running.exclude(pk__in=[each.run.pk for each in (status, offer["status"]) if each.run])
     context = {
         "status": status,
+        "offer": offer,
         "years": years,
         "since": since,
         "totals": totals,
@@ -54,6 +56,19 @@ def dashboard(request: PlantRequest, plant: Plant) -> HttpResponse:
         "running": running[:5],
     }
     return render(request, "review/dashboard.html", context)
+
+
+@plant_view()
+def agenda_cards(request: PlantRequest, plant: Plant) -> HttpResponse:
+    """Fetched once the dashboard is shown, as the due list reads every renewal."""
+    context = {
+        "approvals": agenda.approvals(plant),
+        "due": agenda.due_soon(plant),
+        "actions": agenda.open_actions(plant),
+        "overhauls": agenda.coming_overhauls(plant),
+        "today": today(plant),
+    }
+    return render(request, "review/_agenda.html", context)
 
 
 def _start_of_last(years: int, plant: Plant) -> date | None:

@@ -5,11 +5,11 @@ import logging
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import InterfaceError, OperationalError
-from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 
 from apps.runs import jobs, states
 from apps.runs.models import ACTIVE, Run
+from apps.runs.outbox import finish
 from apps.runs.states import Attempt
 
 logger = logging.getLogger(__name__)
@@ -76,4 +76,4 @@ def conclude(run_id: int) -> None:
             raise  # The run stays as it is, and the clean-up is tried again.
         except Exception:
             logger.exception("Cleaning up after run %s failed.", run_id)
-    rows.update(state=run.ending, message="", interim=None, finished_at=Now())
+    finish(rows, state=run.ending)

@@ -120,3 +120,14 @@ class Run(PlantOwned):
     def can_stop(self) -> bool:
         """Whether it can end early with a result."""
         return self.can_cancel and self.kind in KINDS and KINDS[self.kind].stoppable
+
+
+class Notice(PlantOwned):
+    """The outbox: something has happened that other systems may want to hear of. See `outbox`."""
+
+    event = models.CharField(max_length=40)
+    data = models.JSONField()
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.event

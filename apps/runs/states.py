@@ -19,6 +19,7 @@ from django.utils.translation import gettext as _
 
 from apps.runs.limits import MAX_CRASHES
 from apps.runs.models import Run
+from apps.runs.outbox import finish
 
 
 @dataclass(frozen=True)
@@ -103,4 +104,4 @@ def release(attempt: Attempt, *, crashed: bool) -> None:
 
 
 def _finish(rows: QuerySet[Run], **fields: Any) -> None:
-    rows.update(state=Run.State.DONE, progress=1, message="", interim=None, finished_at=Now(), **fields)
+    finish(rows, state=Run.State.DONE, progress=1, **fields)

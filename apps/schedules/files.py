@@ -7,9 +7,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from apps.equipment.imports import measures
 from apps.equipment.names import name_key, tidy
 from apps.kinds.schedule import MOST_COMPONENTS, NAME_LENGTH, is_name
+from apps.records import measures
 from apps.schedules.inputs import COSTS, FIGURES, TIMES, read_figures
 from apps.schedules.models import Block, System
 from apps.tables import CellError, Table, TableError, guess_columns, normal_header, number_reader, read_table

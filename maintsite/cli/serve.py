@@ -50,11 +50,13 @@ def run(arguments: argparse.Namespace) -> int:
         if settings.REDIS_URL:
             import_module("maintsite.celery")
         else:
+            from apps.integrations import courier
             from apps.runs.embedded import EmbeddedWorkers
 
             workers = EmbeddedWorkers()
             workers.start()
             stack.callback(workers.stop)
+            courier.start()
         server = create_server(
             application,
             sockets=[listener],

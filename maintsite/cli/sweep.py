@@ -1,4 +1,4 @@
-"""`maintsite sweep`: recovers lost runs. A process of its own, so that it never waits behind a job."""
+"""`maintsite sweep`: recovers lost runs and sends webhooks. Apart, so that it never waits behind a job."""
 
 import argparse
 import contextlib
@@ -23,6 +23,7 @@ def run(arguments: argparse.Namespace) -> int:
     load_django(arguments)
     require_redis("sweep")
     check_health_file(arguments.health_file)
+    from apps.integrations import courier
     from apps.runs import limits, recovery
     from apps.runs.models import Run
 
@@ -33,6 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.health_file.touch()
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    courier.start()
     print("maintsite is sweeping.", flush=True)
     with contextlib.suppress(KeyboardInterrupt):
         while True:

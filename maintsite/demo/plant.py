@@ -19,7 +19,7 @@ from apps.runs.execution import work_here
 from apps.runs.jobs import JobContext, JobError
 from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
-from maintsite.demo import fmea, overhauls, policies, review, schedules
+from maintsite.demo import changes, fmea, overhauls, policies, review, schedules
 from maintsite.demo.panels import add_panels
 from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
 from maintsite.demo.truth import AREAS, FLEETS
@@ -80,13 +80,11 @@ def _register(plant: Plant, user: User, *, in_service: date) -> None:
 def fill(context: JobContext) -> dict[str, Any]:
     """Add what needs the fits."""
     plant, user = context.run.plant, context.run.created_by
-    # With one worker, waiting for the import and the analysis would never end, so this job lends a hand.
-    while earlier := Run.objects.filter(plant=plant, state__in=ACTIVE).exclude(pk=context.run.pk).last():
-        context.progress(0.5, earlier.title)
-        if not work_here(earlier.pk):
-            time.sleep(0.1)
+    _finish_other_runs(context)
     if not current_assessments(plant).exists():
         raise JobError(_("The simulated orders were not analysed, so the demo has no studies."))
+    review.add(plant, user)
+    _finish_other_runs(context)
     parts = {component.name: component for component in Component.objects.filter(plant=plant)}
     with context.publish() as result:
         panel = add_panels(plant, user)
@@ -96,9 +94,15 @@ def fill(context: JobContext) -> dict[str, Any]:
             start_study(plant=plant, user=user, component=parts["Bearing"], panel=panel),
         ]
         result["studies"] = [study.pk for study in studies]
-        overhauls.add(plant, user)
-        policies.add(plant, user)
-        fmea.add(plant, user)
-        schedules.add(plant, user)
-        review.add(plant, user)
+        for app in (changes, policies, fmea, overhauls, schedules, review):
+            app.add(plant, user)
     return result
+
+
+def _finish_other_runs(context: JobContext) -> None:
+    plant = context.run.plant
+    # With one worker, waiting for the import and the analysis would never end, so this job lends a hand.
+    while earlier := Run.objects.filter(plant=plant, state__in=ACTIVE).exclude(pk=context.run.pk).last():
+        context.progress(0.5, earlier.title)
+        if not work_here(earlier.pk):
+            time.sleep(0.1)

@@ -26,6 +26,8 @@ document.addEventListener("click", async (event) => {
   setTimeout(() => (button.textContent = button.dataset.label), 2000);
 });
 
+document.addEventListener("click", (event) => event.target.closest("[data-print]") && window.print());
+
 // A checkbox with data-check-all="NAME" sets every checkbox of that name in its form.
 document.addEventListener("change", (event) => {
   const name = event.target.dataset.checkAll;

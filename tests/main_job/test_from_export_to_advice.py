@@ -142,7 +142,7 @@ def test_the_demo_plant_from_the_first_start_to_a_study(visit):
     press(page, "Create the demo plant")
     expect(page.get_by_text("Simulated plant")).to_be_visible()
     page.evaluate("window.sameDocument = true")
-    expect(page.locator(".decision")).to_contain_text("Planned replacement pays for")
+    expect(page.locator(".decision")).to_contain_text("tasks would save about")
     expect(page.locator("[data-run-state]")).to_have_count(0)
     expect(page.locator(".chart-canvas svg")).to_be_visible()
     assert page.evaluate("window.sameDocument")

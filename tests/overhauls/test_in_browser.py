@@ -26,7 +26,7 @@ def test_a_plan_is_built_from_the_registry_solved_pinned_solved_again_and_export
     with browser_page() as page, installation("embedded") as site:
         create_administrator(page, site)
         press(page, "Create the demo plant")
-        expect(page.locator(".decision")).to_contain_text("Planned replacement pays for")
+        expect(page.locator(".decision")).to_contain_text("tasks would save about")
         follow(page, "Overhaul plans")
         follow(page, "New plan")
         page.get_by_label("Name of the scenario").fill("Three pumps")

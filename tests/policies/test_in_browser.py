@@ -9,7 +9,7 @@ def test_from_a_fitted_component_of_the_demo_to_an_adopted_policy_and_its_due_li
     with browser_page() as page, installation("embedded") as site:
         create_administrator(page, site)
         press(page, "Create the demo plant")
-        expect(page.locator(".decision")).to_contain_text("Planned replacement pays for")
+        expect(page.locator(".decision")).to_contain_text("tasks would save about")
         follow(page, "Policy studies")
         page.select_option("#component", label="Slurry pump / Impeller")
         press(page, "Start a study")

@@ -28,7 +28,7 @@ def test_from_the_demo_registry_to_a_work_list(tmp_path):
     with browser_page() as page, installation("embedded") as site:
         create_administrator(page, site)
         press(page, "Create the demo plant")
-        expect(page.locator(".decision")).to_contain_text("Planned replacement pays for")
+        expect(page.locator(".decision")).to_contain_text("tasks would save about")
         follow(page, "PM schedules")
         follow(page, "New system")
         typed = {"name": "Mill feed", "horizon": "720", "interval": "60", "starts_on": "2031-01-06"}
