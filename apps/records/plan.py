@@ -36,13 +36,15 @@ _NAMES = {
     "status": "status, system status",
     "interval": "interval, PM interval, current interval, replacement interval, frequency, PM frequency, "
     "cycle, maintenance cycle, cycle length, ZYKL1, Zyklus",
-    "unit": "unit, interval unit, FREQUNIT, frequency units, frequency unit, cycle unit, ZEIEH, clock, Einheit",
+    "unit": "unit, interval unit, FREQUNIT, frequency units, frequency unit, cycle unit, ZEIEH, clock, "
+    "Einheit",
     "basis": "basis, interval basis, PM basis",
     "fixed_dates": "USETARGETDATE, use target date, use target start",
     "shift_factor": "shift factor, SF late confirmation, shift factor late completion, VSPOS",
     "scheduling": "scheduling indicator, sched indicator, STICH",
     "skip_window": "skip window",
-    "limit": "limit, max interval, maximum interval, interval limit, legal limit, safety limit, warranty limit",
+    "limit": "limit, max interval, maximum interval, interval limit, legal limit, safety limit, "
+    "warranty limit",
     "limit_reason": "limit reason, reason for limit, limit kind, limit type",
     "cost_preventive": "cost preventive, preventive cost, planned cost, PM cost, planned replacement cost",
     "cost_failure": "cost failure, failure cost, cost of failure, breakdown cost, corrective cost, "
@@ -184,7 +186,11 @@ def read_plan(
     warnings = list(table.notes)
     if unread := [h for at, h in enumerate(table.headers) if at not in columns.values() and h]:
         warnings.append(f"Columns of the plan that are not read: {listed(unread, 10)}.")
-    if "number" in columns and "basis" not in columns and any(row.basis == "renewal" for row in rows):
+    if (
+        "number" in columns
+        and "basis" not in columns
+        and any(row.interval and row.basis == "renewal" for row in rows)
+    ):
         warnings.append(
             "Intervals are taken to count from the last renewal. If a breakdown does not restart the PM's "
             'count in your CMMS, add a column "basis" that says "calendar".'

@@ -85,7 +85,7 @@ def _conflicts(rows: Sequence[PlanRow], places: Sequence[int]) -> dict[int, str]
     by_asset: dict[str, list[int]] = {}
     for at in places:
         by_asset.setdefault(rows[at].asset, []).append(at)
-    problems = {}
+    problems: dict[int, str] = {}
     for twins in (twins for twins in by_asset.values() if len(twins) > 1):
         if len({(rows[at].policy, rows[at].number) for at in twins}) > 1:
             where = lines_words([rows[at].line for at in twins])
@@ -125,10 +125,9 @@ class _Matcher:
             if row.asset_class and fold(row.asset_class) != fold(asset_class):
                 actual = f"the class {quoted(asset_class)}" if asset_class else "no class"
                 raise RecordError(f"The asset {quoted(asset)} has {actual}, not {quoted(row.asset_class)}.")
-        elif row.asset_class:
-            if (asset_class := self._classes.get(fold(row.asset_class))) is None:
-                hint = "" if any(self._classes) else " No asset has a class: leave it blank."
-                raise RecordError(f"The class {quoted(row.asset_class)} is not known.{hint}")
+        elif row.asset_class and (asset_class := self._classes.get(fold(row.asset_class))) is None:
+            hint = "" if any(self._classes) else " No asset has a class: leave it blank."
+            raise RecordError(f"The class {quoted(row.asset_class)} is not known.{hint}")
         name = row.component or self._named_by(row.text)
         holders = self._holders(name, asset_class)
         if not holders and len(found := self._reader.read(name)) == 1:

@@ -171,7 +171,7 @@ class _Figures:
         self._odds = options.odds(options.today)
         self._made: dict[int, dict[str, Any]] = {}
 
-    def _rates(self, place: int) -> dict[str, Floats | None]:
+    def _rates(self, place: int) -> dict[str, Any]:
         failures, pms = (
             rates[place] * self._exposure for rates in (self._options.failures, self._options.pms)
         )

@@ -64,7 +64,8 @@ def borrowing(prior: Result, failures: int) -> str:
         "default": "the default prior",
     }[prior["source"]]
     low, high = (figure(end, 2) for end in prior["shape_range"])
-    return f"With {counted(failures, 'failure')} of its own, it borrows from {source}: a shape of {low} to {high}."
+    own = counted(failures, "failure")
+    return f"With {own} of its own, it borrows from {source}, which suggests a shape of {low} to {high}."
 
 
 def missed(test: Result) -> str:
@@ -113,8 +114,8 @@ def _changed(row: PlanRow, result: Result) -> list[str]:
         why = "The PM costs more than the failures that it prevents."
     sentences = [
         why,
-        f"{_doing(advised).capitalize()} is expected to {_gain(result, advised)}, and the probability that it "
-        f"pays is {percent(advised['probability_pays'])}.",
+        f"{_doing(advised).capitalize()} is expected to {_gain(result, advised)}, and the probability that "
+        f"it pays is {percent(advised['probability_pays'])}.",
     ]
     if result["beyond_data"]:
         oldest = f"{figure(result['lives']['oldest_age'])} {result['clock']}"
@@ -130,15 +131,15 @@ def _kept(result: Result) -> str:
     gap = result["value_of_knowing"] / result["today"]["cost"]["mean"]
     return (
         f"{_doing(result['today']).capitalize()} is about as cheap as it gets: even with the true life and "
-        f"costs known, a change would be expected to save only {percent(gap)}."
+        f"costs known, the expected saving would be {percent(max(gap, 1e-9))}."
     )
 
 
 def _undecided(result: Result) -> str:
     other, lives = result["best_other"], result["lives"]
     return (
-        f"The best other choice, {_doing(other)}, is expected to {_gain(result, other)}, with a probability of "
-        f"{percent(other['probability_pays'])} that it pays. On {counted(lives['failures'], 'failure')} "
+        f"The best other choice, {_doing(other)}, is expected to {_gain(result, other)}, with a probability "
+        f"of {percent(other['probability_pays'])} that it pays. On {counted(lives['failures'], 'failure')} "
         f"({_shape(result)}), that is too little to act on, and today's choice is not shown to be right."
     )
 
@@ -149,13 +150,13 @@ def _settle(result: Result, decision: "Decision") -> str:
     if decision.lacks == "older-parts":
         trial = min(1.5 * result["current_interval"], result["limit"] or float("inf"))
         return (
-            f"Older parts: today's PM hides later life. Let a few run to {figure(trial, 2)} {result['clock']} "
-            "where a failure does least harm, or state a prior from the maker's or other plants' figures."
+            f"Older parts: today's PM hides later life. Let a few run to {figure(trial, 2)} "
+            f"{result['clock']} where a failure does least harm, or state a prior from outside figures."
         )
     more, yearly = decision.more_failures or 3, result["today"]["failures"]["mean"]
     years = more / max(yearly, 1e-9)
     wait = "under a year" if years < 1 else "over 20 years" if years > 20 else counted(round(years), "year")
     return (
-        f"Roughly {counted(more, 'more failure')}, which takes {wait} at today's rate. Pooling like assets in "
-        "one class, or a stated prior, would be quicker."
+        f"Roughly {counted(more, 'more failure')}, which takes {wait} at today's rate. Pooling like assets "
+        "in one class, or a stated prior, would be quicker."
     )

@@ -19,6 +19,7 @@ from apps.records import Group, History, Layout, Order, RecordError
 from apps.records.errors import quoted
 from apps.records.recurrent_file import read_recurrent, recurrent_columns
 from apps.tables import MAX_BYTES, AmbiguityError, CellError, Table, TableError, parse_date, write_csv
+from apps.tables.bulk import without_collection
 from maintsite.cli import analyze_plan
 from maintsite.cli.analyze_clocks import with_meters
 from maintsite.cli.analyze_report import printable, report
@@ -68,7 +69,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     try:
-        result = _analyze(arguments)
+        with without_collection():
+            result = _analyze(arguments)
     except AmbiguityError as error:
         flag = f"--{error.question.replace('_', '-')}"
         return _refuse(f"{error} Add {' or '.join(f'{flag} {shlex.quote(c)}' for c in error.choices[:10])}.")

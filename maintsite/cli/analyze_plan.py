@@ -71,9 +71,10 @@ def plan_of(data: bytes, name: str, arguments: argparse.Namespace) -> PlanFile:
 def classes_of(orders: Sequence[Order], history: History) -> dict[str, str]:
     """Each asset's class, spelt as the groups spell it. An asset with no event has parts too."""
     spelt = {fold(group.asset_class): group.asset_class for group in history.groups}
-    pairs = {(read.asset, order.asset_class) for order, read in zip(orders, history.readings, strict=True)}
-    classes = {asset: spelt.get(fold(name), name) for asset, name in sorted(pairs)}
-    return classes | {event.asset: event.asset_class for event in history.events}
+    classes = {event.asset: event.asset_class for event in history.events}
+    pairs = zip(orders, history.readings, strict=True)
+    others = {(read.asset, order.asset_class) for order, read in pairs if read.asset not in classes}
+    return {asset: spelt.get(fold(name), name) for asset, name in sorted(others)} | classes
 
 
 def reviewed(

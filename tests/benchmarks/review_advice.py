@@ -72,12 +72,10 @@ def calibration(rows):
     promised = sum(row["saving_per_year"] or 0 for _, row in rows)
     real = sum(task.cost(task.interval) - task.cost(row["advised_interval"]) for task, row in rows)
     tests = [row["backtest"] for _, row in rows if row["backtest"]]
-    print(
-        f"  90% ranges hold {np.mean(covered):.1%} of the savings; {real / promised:.1%} of the promise is real"
-    )
+    print(f"  90% ranges hold {np.mean(covered):.1%} of the savings; real / promised {real / promised:.1%}")
     print(
         f"  back-test: {sum(test['predicted']['mean'] for test in tests):,.0f} predicted, "
-        f"{sum(test['actual'] for test in tests):,} seen, {np.mean([t['within'] for t in tests]):.1%} in range"
+        f"{sum(t['actual'] for t in tests):,} seen, {np.mean([t['within'] for t in tests]):.1%} in range"
     )
 
 

@@ -16,6 +16,7 @@ import time
 import warnings
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 
 from tests.methods.review.plants import DAYS, LAST_DAY, order_lines, plan_lines, simulated_plant
 
@@ -23,7 +24,7 @@ TARGET, MEGABYTES, PEER_TASKS = 40, 1000, 20
 
 
 def large_plant(size):
-    return simulated_plant(1, tasks=500 * size, assets=20, scales=(84, 840))
+    return simulated_plant(1, tasks=500 * size, assets=20, scales=(105, 1050))
 
 
 def plain_reader(path):
@@ -71,8 +72,9 @@ def main():
         orders, plan = Path(folder, "orders.csv"), Path(folder, "plan.csv")
         orders.write_text("\n".join(order_lines(plant)))
         plan.write_text("\n".join(plan_lines(plant)))
+        before = [plain_reader(orders) for _ in range(2)]
         seconds, megabytes = command(orders, "--json", "--until", str(LAST_DAY), "--plan", plan)
-        plain = sorted(plain_reader(orders) for _ in range(3))[1]
+        plain = median([*before, *(plain_reader(orders) for _ in range(2))])
         rows = sum(len(history) for task in plant for history in task.histories)
         print(f"{2000 * size:,} assets, {rows:,} orders, {len(plant):,} tasks; csv.DictReader {plain:.2f} s")
         print(f"file to verdicts: {seconds:.1f} s, {seconds / plain:.1f} times, {megabytes:,.0f} MB")

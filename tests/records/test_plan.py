@@ -54,7 +54,7 @@ def test_maximo_columns():
 
 def test_sap_columns_and_its_month_of_thirty_days():
     rows = matched(
-        "MaintenancePlan;Planning plant;Equipment;MaintItem text;Cycle;Unit;Scheduling indicator;Shift factor\n"
+        "MaintenancePlan;Plant;Equipment;MaintItem text;Cycle;Unit;Scheduling indicator;Shift factor\n"
         "70001;1000;000001001;Replace bearing;6;MON;;100\n"
         "70002;1000;1002;Replace bearing;6;MON;1;0\n"
         "70003;1000;1003;Replace bearing;4000;STD;;100\n"
@@ -68,7 +68,8 @@ def test_sap_columns_and_its_month_of_thirty_days():
 
 def test_limits_windows_and_beliefs():
     [row] = read(
-        "component,interval,basis,skip window,warranty limit,cost_uncertainty,shape_low,shape_high,lead_days\n"
+        "component,interval,basis,skip window,warranty limit,cost_uncertainty,"
+        "shape_low,shape_high,lead_days\n"
         "Bearing,26 weeks,Fixed calendar,4,1 year,35%,2,4,45\n"
     )
     assert (row.interval, row.skip_window, row.limit, row.limit_reason) == (182, 28, 365.25, "warranty")

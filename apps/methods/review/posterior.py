@@ -104,14 +104,15 @@ class Lives:
 
 def _gathered(ages: Floats, weights: Floats) -> tuple[Floats, Floats]:
     distinct, place = np.unique(ages, return_inverse=True)
-    return np.log(distinct[distinct > 0]), np.bincount(place, weights, len(distinct))[distinct > 0]
+    sums = np.bincount(place, weights, len(distinct)).astype(float)
+    return np.log(distinct[distinct > 0]), sums[distinct > 0]
 
 
 def _intervals(lower: Floats, upper: Floats, weights: Floats) -> tuple[Floats, Floats]:
     if not len(lower):
         return np.empty((0, 2)), weights
     pairs, place = np.unique(np.column_stack((lower, upper)), axis=0, return_inverse=True)
-    return pairs, np.bincount(place.ravel(), weights)
+    return pairs, np.bincount(place.ravel(), weights).astype(float)
 
 
 class Grid:

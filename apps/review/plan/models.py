@@ -1,4 +1,4 @@
-"""What people state for the review, and its results. Results are replaced as a whole: point at none of them."""
+"""What people state for the review, and its results. Those are replaced as a whole: point at none."""
 
 from django.conf import settings
 from django.db import models
@@ -34,7 +34,7 @@ class ReviewSettings(PlantOwned):
 
 
 class Belief(PlantOwned):
-    """What is stated of one component besides its costs. Null leaves it to the plant's record and settings."""
+    """What is stated of one component besides its costs. Null leaves it to the plant."""
 
     component = models.OneToOneField(Component, models.CASCADE, related_name="+")
     shape_low = models.FloatField(null=True, blank=True)

@@ -80,7 +80,7 @@ def task_sentence(row: TaskReview) -> str:
         "cannot-tell": _("Cannot tell yet: keep to %(today)s for now"),
     }[row.verdict] % words
     if result["next_step"] != result["advised_interval"]:
-        sentence += _(", by way of %(step)s") % words
+        sentence += _(" (go to %(step)s first)") % words
     if row.saving > 0:
         money = {"saving": figure(row.saving), "currency": row.plant.currency}
         sentence += _(", to save about %(saving)s %(currency)s a year") % money
@@ -132,7 +132,12 @@ def cost_chart(result: Result, currency: str) -> dict[str, Any] | None:
         "markLine": {"silent": True, "symbol": "none", "data": marks},
         "markArea": {"silent": True, "itemStyle": {"color": "#008a6522"}, "data": band},
     }
-    unplanned = {"type": "line", "name": _("Run to failure"), "symbol": "none", "color": _GREY}
+    unplanned: dict[str, Any] = {
+        "type": "line",
+        "name": _("Run to failure"),
+        "symbol": "none",
+        "color": _GREY,
+    }
     unplanned |= {"data": [[0, curve["cost"][-1]], [last, curve["cost"][-1]]], "tooltip": {"show": False}}
     edge = {"axisLabel": {"showMaxLabel": False}, "type": "value", "min": 0}
     # The cost soars towards a short interval, which would flatten all that matters.

@@ -88,7 +88,7 @@ def again(request: PlantRequest, plant: Plant) -> HttpResponse:
 
 
 def _row(request: PlantRequest, plant: Plant, pk: int) -> tuple[TaskReview | None, list[TaskReview]]:
-    """The verdict asked for, and the component's others. Groups can merge, so one that is gone gives the first."""
+    """The verdict asked for, and the component's others. A group that is gone gives the first."""
     rows = list(selectors.task_reviews(plant).filter(component=pk).order_by("group"))
     row = next((row for row in rows if str(row.group) == request.GET.get("group")), rows[0] if rows else None)
     return row, [other for other in rows if other is not row]

@@ -5,6 +5,8 @@ from typing import Any
 from django import template
 from django.utils.translation import gettext as _
 
+from apps.records.plan import PlanRow
+from apps.records.plan_results import bare_option
 from apps.records.plan_wording import interval_words
 from apps.web.figures import UNKNOWN, figure, percent
 
@@ -13,8 +15,14 @@ register.filter("interval", interval_words)
 
 
 @register.filter
+def stated_interval(row: PlanRow) -> str:
+    return interval_words(bare_option(row, row.interval, None))
+
+
+@register.filter
 def ends(band: Mapping[str, Any] | None) -> str:
-    """The range of a band."""
+    """The range of a band, if it has one."""
+    band = band if band and band["low"] != band["high"] else None
     return _("%(low)s to %(high)s") % {end: figure(band[end], 2) for end in ("low", "high")} if band else ""
 
 

@@ -60,7 +60,7 @@ def test_the_pages_show_the_verdicts_and_the_export_holds_them(reviewed, viewer,
     session = sign_in(viewer)
     page = session.get(reviewed["Gland"].get_absolute_url()).text
     for words in (
-        "Stop replacing every 150 days, by way of 220 days",
+        "Stop replacing every 150 days (go to 220 days first)",
         "Next step",
         "Back-test",
         "Keep on the shelf",
