@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from apps.equipment.models import Component, PMTask
+from apps.equipment.models import Asset, Component, PMTask
 from apps.policies.due_list import assets_in_service, due_list
 
 Dates = Mapping[int, str]  # By asset.
@@ -27,10 +27,13 @@ def records_of(
     }
     own = PMTask.objects.filter(component=component, effective_to=None).exclude(asset=None).values("asset")
     fleet = assets_in_service(component.plant).filter(asset_class=component.asset_class).exclude(pk__in=own)
-    records = []
+    places: list[tuple[PMTask, Asset | None]] = []
     for task in tasks or [PMTask()]:
-        for asset in [task.asset] if task.asset or task.number else list(fleet.order_by("key")) or [None]:
-            place = {"site": task.site, "pm_number": task.number, "asset": asset.number if asset else ""}
-            pk = asset.pk if asset else 0
-            records.append(place | shared | {"old_due": before.get(pk), "new_due": after.get(pk)})
-    return records
+        assets = [task.asset] if task.asset or task.number else fleet.order_by("key")
+        places += [(task, asset) for asset in assets]
+    return [
+        {"site": task.site, "pm_number": task.number, "asset": asset.number if asset else ""}
+        | shared
+        | {"old_due": before.get(asset.pk if asset else 0), "new_due": after.get(asset.pk if asset else 0)}
+        for task, asset in places or [(PMTask(), None)]
+    ]

@@ -5,7 +5,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Plant
-from apps.changes.cases import OUTCOMES, Case, NoCase, make_rule, rule_in
+from apps.changes.cases import OUTCOMES, Case, NoCase, make_rule, rule_in, words_of
 from apps.changes.from_studies import cost_fact
 from apps.changes.report import band_words
 from apps.review.plan.models import TaskReview
@@ -28,17 +28,18 @@ def review_case(plant: Plant, component_id: int, option: str) -> tuple[Case, Any
     rule = {key: step[key] for key in ("interval", "skip_window")} | {
         key: result[key] for key in ("clock", "basis")
     }
+    new = make_rule(**rule, unit=step["unit"] or "")
     case = Case(
         title=row.name,
-        decision=task_sentence(row),
-        reason=result["reason"],
+        decision=f"{words_of(new)}.",
+        reason=_("The review says: %(verdict)s %(reason)s") % (result | {"verdict": task_sentence(row)}),
         origin=_("The plant review"),
         url=row.get_absolute_url(),
         currency=plant.currency,
         component_id=row.component_id,
         task_ids=row.task_ids,
         old=rule_in(row.task),
-        new=make_rule(**rule, unit=step["unit"] or ""),
+        new=new,
         parts=result["parts"] or 0,
         before={name: result["today"][name] for name in OUTCOMES},
         after={name: step[name] for name in OUTCOMES},

@@ -25,6 +25,7 @@ def crawl(session, start):
         if page["Content-Type"].startswith("text/html"):
             assert "is-invalid" not in page.text, f"{address} has a filter that its page refuses"
             links = [html.unescape(link) for link in re.findall(r'href="([^"#]+)', page.text)]
+            links += re.findall(r'hx-get="([^"#?]+)" hx-trigger="load"', page.text)
             links += [link.replace("\\u0026", "&") for link in re.findall(r'"url": "([^"]+)', page.text)]
             targets = (urljoin(page.request["PATH_INFO"], link) for link in links)
             waiting += [target for target in targets if target.startswith(start)]

@@ -148,6 +148,7 @@ def test_the_demo_plant_from_the_first_start_to_a_study(visit):
     assert page.evaluate("window.sameDocument")
 
     page.get_by_role("link", name="Impeller").first.click()
+    follow(page, "Lives and fit")
     expect(page.locator(".decision")).to_contain_text("Replace")
     before = page.inner_text(".decision")
 

@@ -45,7 +45,7 @@ class TaskReviewSerializer(serializers.ModelSerializer[TaskReview]):
 
     class Meta:
         model = TaskReview
-        fields = ["id", "component_id", "verdict", "saving_per_year", "probability_pays", "result"]
+        fields = ["id", "component_id", "group", "verdict", "saving_per_year", "probability_pays", "result"]
 
 
 class PlanRowSerializer(StrictInput):
