@@ -3,14 +3,11 @@
 Importing this package and validating an input never load SciPy; computing does.
 """
 
-from importlib import import_module, resources
-
+from apps.kinds import fit, fmea, interval, overhaul, policies, schedule, weights
 from apps.kinds.kind import Kind
 from apps.kinds.problems import InvalidInput, Problem
 
 __all__ = ["KINDS", "InvalidInput", "Kind", "Problem"]
 
-# A kind is a module with a KIND, and a published example of the same name.
-_EXAMPLES = (resources.files(__name__) / "examples").iterdir()
-_NAMES = sorted(file.name.removesuffix(".json") for file in _EXAMPLES if file.name.endswith(".json"))
-KINDS: dict[str, Kind] = {name: import_module(f"{__name__}.{name}").KIND for name in _NAMES}
+_MODULES = (fit, interval, weights, policies, fmea, overhaul, schedule)
+KINDS: dict[str, Kind] = {module.KIND.name: module.KIND for module in _MODULES}
