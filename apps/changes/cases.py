@@ -6,9 +6,10 @@ from typing import Any
 
 from apps.accounts.models import Plant
 from apps.equipment.models import PMTask
-from apps.equipment.vocabulary import Units
+from apps.equipment.vocabulary import Units, unit_words
 from apps.methods.review.ladder import stated
 from apps.policies.vocabulary import rule_of, rule_words
+from apps.web.figures import figure
 
 Rule = dict[str, Any]  # interval (null: run to failure), clock, basis, skip_window, frequency and unit.
 Band = Mapping[str, float | None]  # mean, and low and high where the source gives a range.
@@ -31,6 +32,7 @@ class Case:
     currency: str = ""
     component_id: int | None = None
     task_ids: list[int] = field(default_factory=list)  # The versions that it replaces.
+    asset_ids: list[int] = field(default_factory=list)  # Those in service that follow these tasks.
     old: Rule | None = None  # None: no task is on record.
     new: Rule | None = None
     parts: int = 0  # How many the outcomes cover; 0 for one part of an unknown number.
@@ -67,9 +69,24 @@ def rule_in(task: PMTask) -> Rule:
     )
 
 
+def same_rule(one: Rule | None, other: Rule | None) -> bool:
+    """As a CMMS runs them. No task is run to failure, and 6 months are 6 months, of 30 days or not."""
+    if not (one and one["interval"] and other and other["interval"]):
+        return not any(rule and rule["interval"] for rule in (one, other))
+
+    def alike(*keys: str) -> bool:
+        return all(one[key] == other[key] for key in keys)
+
+    return alike("clock", "basis", "skip_window") and (alike("interval") or alike("frequency", "unit"))
+
+
 def words_of(rule: Rule) -> str:
-    task = PMTask(interval=rule["interval"], basis=rule["basis"], skip_window=rule["skip_window"])
-    text = rule_words(rule_of(task), rule["clock"])
+    """The interval in the CMMS's own unit; a skip window stays on the clock."""
+    policy = rule_of(PMTask(interval=rule["interval"], basis=rule["basis"], skip_window=rule["skip_window"]))
+    text = rule_words(policy, rule["clock"])
     if rule["interval"] is None or rule["unit"] == rule["clock"]:
         return text
-    return f"{text} ({Units(rule['unit'], '').age(rule['frequency'])})"
+    exact = Units(rule["clock"], "").age(rule["interval"])
+    unit = rule["unit"].removesuffix("s") if rule["frequency"] == 1 else rule["unit"]
+    text = text.replace(exact, f"{figure(rule['frequency'], 9)} {unit}", 1)
+    return f"{text} {unit_words(rule['clock'])}" if policy["skip_window"] else text

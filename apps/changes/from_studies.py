@@ -4,13 +4,16 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Plant
-from apps.changes.cases import Band, Case, NoCase, Rule, Source, make_rule, rule_in, words_of
+from apps.changes.cases import Band, Case, NoCase, Rule, Source, make_rule, rule_in, same_rule, words_of
+from apps.changes.cmms_records import followers
 from apps.equipment.models import Clock, Component, PMTask
 from apps.equipment.vocabulary import DAYS_PER_YEAR, Units, life_words
 from apps.experts.selectors import verdicts_for
+from apps.history.analysis.selectors import current_assessments
 from apps.intervals import selectors as intervals
 from apps.intervals.models import Study
 from apps.intervals.report import Report as IntervalReport
@@ -78,15 +81,18 @@ def _case(
     clock, given = run.origins["unit"], run.input
     if component is None or clock not in Clock.values:
         raise NoCase(_("Only a study of a component, with a known unit, can change its task."))
-    tasks = list(component.tasks.filter(effective_to=None).order_by("pk"))
+    serving = Q(asset=None) | Q(asset__in=assets_in_service(run.plant))
+    tasks = list(component.tasks.filter(serving, effective_to=None).order_by("pk"))
     old, new = rule_in(tasks[0]) if tasks else None, _rounded(chosen, clock)
-    if any(rule_of(task) != rule_of(tasks[0]) or task.clock != tasks[0].clock for task in tasks):
+    if not all(same_rule(rule_in(task), old) for task in tasks):
         raise NoCase(_("Its assets follow different rules today. Propose from the plant review."))
-    if old and words_of(old | {"unit": old["clock"]}) == words_of(new | {"unit": clock}):
+    if old and same_rule(old, new):
         raise NoCase(_("This is today's rule already."))
 
-    quantity = component.quantity or 1
-    parts = quantity * assets_in_service(run.plant).filter(asset_class=component.asset_class).count()
+    # The orders may show several positions where no quantity is stated.
+    assessed = current_assessments(run.plant).filter(component=component)
+    quantity = component.quantity or assessed.values_list("result__quantity", flat=True).first() or 1
+    parts = quantity * len(followers(component, tasks))
     scale = max(parts, 1) * (DAYS_PER_YEAR if clock == Clock.DAYS else 1)
     comparable = old is not None and (old["clock"] == clock or old["interval"] is None)
     before = _outcomes(run, old, scale, stoppages) if old and comparable else {}

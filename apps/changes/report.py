@@ -38,6 +38,7 @@ def sheet_of(case: Mapping[str, Any]) -> dict[str, Any]:
         "old_words": words_of(case["old"]) if case["old"] else _("No task is on record"),
         "new_words": words_of(case["new"]),
         "span": span % {"period": period, "parts": f"{case['parts']:,}"},
+        "period": period,
         "outcomes": [
             (names[name], band_words(case["before"].get(name)), band_words(case["after"][name]))
             for name in OUTCOMES

@@ -1,6 +1,6 @@
 """Proposing, deciding and acknowledging changes. A refusal raises ValidationError."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -15,12 +15,13 @@ from apps.accounts.models import Plant, User
 from apps.accounts.services import lock_plant
 from apps.changes.adoption import adopt_rule, broken_limit
 from apps.changes.cases import SOURCES, Case, NoCase
-from apps.changes.cmms_records import next_dates, records_of
+from apps.changes.cmms_records import followers, next_dates, records_of, shared_numbers
 from apps.changes.models import Change
 from apps.changes.selectors import covered_tasks, obstacle
 from apps.equipment.checks import today
-from apps.equipment.models import PMTask
+from apps.equipment.models import Component, PMTask
 from apps.runs.outbox import announce
+from apps.tables.errors import listed
 
 
 class StateError(ValidationError):
@@ -35,9 +36,20 @@ def case_for(plant: Plant, source: str, source_id: int, option: str = "") -> tup
         case, evidence = SOURCES[source](plant, source_id, option)
     except NoCase as reason:
         raise StateError(str(reason)) from None
-    if case.new and (broken := broken_limit(list(PMTask.objects.filter(pk__in=case.task_ids)), case.new)):
+    return _placed(plant, case) if case.new else case, evidence
+
+
+def _placed(plant: Plant, case: Case) -> Case:
+    """With the assets that it covers, and what the plant's other tasks mean for it."""
+    tasks = list(PMTask.objects.filter(pk__in=case.task_ids))
+    if case.new and (broken := broken_limit(tasks, case.new)):
         raise StateError(broken)
-    return case, evidence
+    risks = list(case.risks)
+    if numbers := shared_numbers(plant, tasks):
+        risk = _("These PM records also hold tasks that are to stay as they are. Split them first: %s.")
+        risks.insert(0, risk % listed(numbers, 5))
+    assets = followers(Component.objects.get(plant=plant, pk=case.component_id or 0), tasks)
+    return replace(case, asset_ids=[asset.pk for asset in assets], risks=risks)
 
 
 def usual_review_date(plant: Plant) -> date:
@@ -88,9 +100,10 @@ def approve(change: Change, *, user: User, comment: str = "") -> None:
         raise StateError(reason)
     if change.case["new"] and change.component:
         component, tasks = change.component, covered_tasks(change)
-        before = next_dates(component)
+        before = next_dates(component, change.case["old"])
         change.adopted_ids = adopt_rule(component, tasks, change.case["new"], user=user)
-        change.records = records_of(component, tasks, change.case, before=before, after=next_dates(component))
+        after = next_dates(component, change.case["new"])
+        change.records = records_of(component, tasks, change.case, before=before, after=after)
     last = Change.objects.filter(plant=change.plant).aggregate(last=Max("sequence"))["last"]
     change.sequence = (last or 0) + 1  # Under the plant's lock, so that no cursor can pass over one.
     _decide(change, Change.State.APPROVED, user, comment)

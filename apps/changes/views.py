@@ -14,6 +14,7 @@ from apps.changes.forms import AcknowledgementForm, DecisionForm, ProposalForm
 from apps.changes.models import Change
 from apps.changes.realised import realised
 from apps.changes.report import sheet_of
+from apps.equipment.checks import today
 from apps.history.analysis.refresh import analysis_status
 from apps.policies.due_list import last_order_date
 from apps.web.downloads import file_download
@@ -26,7 +27,7 @@ _DECISIONS = {"approve": services.approve, "reject": services.reject, "withdraw"
 @plant_view()
 def change_list(request: PlantRequest, plant: Plant) -> HttpResponse:
     rows, state = selectors.changes_of(plant), request.GET.get("state", "")
-    to_load = selectors.approved_changes(plant).filter(acknowledged_at=None).exclude(records=[]).count()
+    to_load = len(selectors.changes_to_load(plant))
     page = paginate(request, rows.filter(state=state) if state in Change.State.values else rows)
     context = {"page": page, "state": state, "states": Change.State.choices, "to_load": to_load}
     return render(request, "changes/list.html", context)
@@ -81,9 +82,12 @@ def detail(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     if change.state == Change.State.PROPOSED:
         context["obstacle"] = selectors.obstacle(change)
     elif change.records:
+        day = str(today(plant))
         context |= {
             "status": analysis_status(plant, request.user),
             "realised": realised(change, last_order_date(plant)),
+            "successor": selectors.successor(change),
+            "overdue": sum((record["new_due"] or day) < day for record in change.records),
         }
     return render(request, "changes/change.html", context)
 

@@ -70,7 +70,8 @@ def deliver(webhook_id: int) -> None:
             continue
         status, outcome = _attempt(delivery)
         now, taken = timezone.now(), 200 <= status < 300
-        row.update(
+        # "Try now" can let a second courier deliver it meanwhile; this failure must not undo that.
+        row.filter(delivered_at=None).update(
             due_at=None if taken else now + _WAITS[min(delivery.attempts, len(_WAITS) - 1)],
             delivered_at=now if taken else None,
             log=[*delivery.log, {"at": now.isoformat(), "outcome": outcome}][-_LOGGED:],

@@ -5,6 +5,8 @@ from datetime import date
 from typing import Any
 
 from apps.changes.models import Change
+from apps.changes.selectors import record_key
+from apps.equipment.checks import plain
 
 Row = Mapping[str, Any]
 Column = tuple[str, Callable[[Row], Any]]
@@ -34,13 +36,19 @@ def _by_time(key: str, *, wanted: bool) -> Callable[[Row], Any]:
     return value
 
 
+def _window(rule: Row) -> str | None:
+    """With its unit, as it is on the clock where the frequency beside it may be in months."""
+    return f"{plain(rule['skip_window'])} {rule['clock']}" if rule["skip_window"] else None
+
+
 _PLAIN: list[Column] = [
     *((name, _key(name)) for name in ("site", "pm_number", "asset", "class", "component", "action")),
     *(
         column
-        for key in ("frequency", "unit", "basis", "skip_window")
+        for key in ("frequency", "unit", "basis")
         for column in _both(f"new_{key}", f"old_{key}", _key(key))
     ),
+    *_both("new_skip_window", "old_skip_window", _window),
     *((name, _key(name)) for name in ("next_due", "change", "reason", "approved_by", "approved_on")),
 ]
 _SAP: list[Column] = [
@@ -53,7 +61,7 @@ _SAP: list[Column] = [
     *_both("Unit", "Old unit", lambda rule: _SAP_UNITS.get(rule["unit"], rule["unit"].upper())),
     # At 100% an early or late completion moves the later dates with it; at 0 the calendar stays.
     *_both("Shift factor", "Old shift factor", lambda rule: 0 if rule["basis"] == "calendar" else 100),
-    *_both("Skip window", "Old skip window", _key("skip_window")),
+    *_both("Skip window", "Old skip window", _window),
     ("Next planned date", _key("next_due")),
     *(
         (name.replace("_", " ").capitalize(), _key(name))
@@ -73,7 +81,7 @@ _MAXIMO: list[Column] = [
     *_both("PMMETER.FREQUENCY", "OLD_PMMETER.FREQUENCY", _by_time("frequency", wanted=False)),
     *_both("METER_UNIT", "OLD_METER_UNIT", _by_time("unit", wanted=False)),
     *_both("USETARGETDATE", "OLD_USETARGETDATE", lambda rule: int(rule["basis"] == "calendar")),
-    *_both("SKIP_WINDOW", "OLD_SKIP_WINDOW", _key("skip_window")),
+    *_both("SKIP_WINDOW", "OLD_SKIP_WINDOW", _window),
     ("NEXTDATE", _key("next_due")),
     *((name.upper(), _key(name)) for name in ("change", "reason", "approved_by", "approved_on")),
 ]
@@ -81,15 +89,15 @@ LAYOUTS = {"plain": _PLAIN, "sap": _SAP, "maximo": _MAXIMO}
 
 
 def load_table(
-    changes: Iterable[Change], *, layout: str, rollback: bool
+    changes: Iterable[Change], *, layout: str, rollback: bool, today: date
 ) -> tuple[list[str], list[list[Any]]]:
     """One row per PM record, from the first change's old rule to the last one's new."""
     records: dict[tuple[Any, ...], dict[str, Any]] = {}
     for row in _rows(sorted(changes, key=lambda change: change.sequence or 0)):
-        key = tuple(row[name] for name in ("site", "pm_number", "asset", "class", "component"))
-        first = records.get(key, row)
-        records[key] = row | {name: first[name] for name in ("old", "old_due")}
-    rows = [_finished(row, rollback) for row in records.values()]
+        earlier = records.get(key := record_key(row))
+        records[key] = row | {name: (earlier or row)[name] for name in ("old", "old_due")}
+        records[key]["numbers"] = [*(earlier["numbers"] if earlier else []), row["change"]]
+    rows = [_finished(row, rollback, today) for row in records.values()]
     columns = LAYOUTS[layout]
     return [header for header, _value in columns], [
         [value(row) for _header, value in columns] for row in rows
@@ -107,10 +115,12 @@ def _rows(changes: Iterable[Change]) -> Iterator[dict[str, Any]]:
         yield from (record | shared for record in change.records)
 
 
-def _finished(row: dict[str, Any], rollback: bool) -> dict[str, Any]:
+def _finished(row: dict[str, Any], rollback: bool, today: date) -> dict[str, Any]:
     if rollback:
-        undone = {"old": row["new"], "new": row["old"], "new_due": row["old_due"]}
-        row = row | undone | {"reason": f"Rollback of change {row['change']}"}
+        # The old date was reckoned at the approval. Once it has passed, it would only raise a needless PM.
+        old_due = row["old_due"] if (row["old_due"] or "") >= str(today) else None
+        reason = "Rollback of " + " and ".join(f"change {number}" for number in row["numbers"])
+        row = row | {"old": row["new"], "new": row["old"], "new_due": old_due, "reason": reason}
     had, has = (bool(row[side]) and row[side]["interval"] is not None for side in ("old", "new"))
     due = date.fromisoformat(row["new_due"]) if has and row["new_due"] else None
     return row | {"action": "stop" if not has else "change" if had else "start", "next_due": due}

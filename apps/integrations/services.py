@@ -41,7 +41,8 @@ def save_webhook(
         before = _values(webhook) if webhook else {}
         webhook = webhook or Webhook(plant=plant)
         webhook.url, webhook.events, webhook.private_allowed = url, list(events), private_allowed
-        webhook.save()
+        # Not the secret or the pause, which may have changed while the name was looked up.
+        webhook.save(update_fields=["url", "events", "private_allowed"] if before else None)
         action = "changed webhook" if before else "added webhook"
         audit.record(
             plant=plant, user=user, action=action, subject=webhook, before=before, after=_values(webhook)

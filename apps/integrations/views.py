@@ -8,8 +8,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant, Role
-from apps.changes.models import Change
-from apps.changes.selectors import approved_changes
+from apps.changes.selectors import approved_changes, changes_to_load
+from apps.equipment.checks import today
 from apps.integrations import services
 from apps.integrations.forms import WebhookForm
 from apps.integrations.load_files import LAYOUTS, load_table
@@ -27,11 +27,8 @@ def load_file(request: PlantRequest, plant: Plant, pk: int | None = None) -> Htt
     layout, rollback = request.GET.get("layout", "plain"), request.GET.get("file") == "rollback"
     if layout not in LAYOUTS:
         raise Http404
-    rows = approved_changes(plant)
-    changes: list[Change] = (
-        [get_object_or_404(rows, pk=pk)] if pk else list(rows.filter(acknowledged_at=None))
-    )
-    headers, table = load_table(changes, layout=layout, rollback=rollback)
+    changes = [get_object_or_404(approved_changes(plant), pk=pk)] if pk else changes_to_load(plant)
+    headers, table = load_table(changes, layout=layout, rollback=rollback, today=today(plant))
     name = f"{'rollback' if rollback else 'load'}-{layout}" + (f"-change-{pk}" if pk else "")
     return table_download(request, name=name, headers=headers, rows=table)
 

@@ -8,7 +8,7 @@ from django.db.models import F
 
 from apps.accounts.models import Plant, User
 from apps.changes.models import Change
-from apps.changes.selectors import approved_changes, changes_of
+from apps.changes.selectors import approved_changes, changes_of, changes_to_load
 from apps.equipment.checks import today
 from apps.fmea.models import Action
 from apps.overhauls.exports import dated_overhauls
@@ -43,7 +43,7 @@ def approvals(plant: Plant) -> dict[str, Any]:
     return {
         "count": waiting.count(),
         "rows": waiting[:_SHOWN],
-        "to_load": approved_changes(plant).filter(acknowledged_at=None).exclude(records=[]).count(),
+        "to_load": len(changes_to_load(plant)),
     }
 
 

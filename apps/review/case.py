@@ -29,10 +29,13 @@ def review_case(plant: Plant, component_id: int, option: str) -> tuple[Case, Any
         key: result[key] for key in ("clock", "basis")
     }
     new = make_rule(**rule, unit=step["unit"] or "")
+    reason = _("The review says: %(verdict)s %(reason)s") % (result | {"verdict": task_sentence(row)})
+    if result["next_step"] != result["advised_interval"]:
+        reason += " " + _("Only the first step is asked for here, and the figures below are that step's.")
     case = Case(
         title=row.name,
         decision=f"{words_of(new)}.",
-        reason=_("The review says: %(verdict)s %(reason)s") % (result | {"verdict": task_sentence(row)}),
+        reason=reason,
         origin=_("The plant review"),
         url=row.get_absolute_url(),
         currency=plant.currency,
