@@ -80,9 +80,13 @@ INSTALLED_APPS = [
     "apps.experts",
     "apps.history",
     "apps.intervals",
+    "apps.overhauls",
     "apps.policies",
     "apps.fmea",
+    "apps.schedules",
+    "apps.changes",
     "apps.review",
+    "apps.integrations",
     "maintsite.demo",
 ]
 MIDDLEWARE = [

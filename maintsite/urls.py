@@ -2,37 +2,39 @@ from django.urls import include, path, re_path
 from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSplitView
 
 from apps.accounts.plant_api import PlantView
+from apps.changes import api as changes_api
 from apps.equipment import api as equipment_api
 from apps.experts import api as experts_api
 from apps.fmea import api as fmea_api
 from apps.history import api as history_api
+from apps.overhauls import api as overhauls_api
 from apps.policies import api as policies_api
+from apps.review import api as review_api
 from apps.runs import api as runs_api
+from apps.schedules import api as schedules_api
 from apps.web import views as web
 from maintsite.demo.views import create_demo
 
 _api = [
     path("plant/", PlantView.as_view(), name="api-plant"),
+    *changes_api.router.urls,
     *equipment_api.router.urls,
     *experts_api.router.urls,
     *history_api.router.urls,
+    *review_api.urlpatterns,
     *runs_api.router.urls,
+    *overhauls_api.router.urls,
     *policies_api.router.urls,
     *fmea_api.router.urls,
+    *schedules_api.router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
     re_path("", web.unknown_api_route),
 ]
-_plant_pages = [
-    path("", include("apps.review.urls")),
-    path("", include("apps.policies.urls")),
-    path("", include("apps.fmea.urls")),
-    path("", include("apps.intervals.urls")),
-    path("", include("apps.history.urls")),
-    path("", include("apps.experts.urls")),
-    path("", include("apps.equipment.urls")),
-    path("", include("apps.runs.urls")),
-]
+_WITH_PAGES = (
+    "integrations review changes intervals policies fmea overhauls schedules experts history equipment runs"
+)
+_plant_pages = [path("", include(f"apps.{app}.urls")) for app in _WITH_PAGES.split()]
 urlpatterns = [
     path("", include("apps.accounts.urls")),
     path("", include("apps.experts.invited_urls")),

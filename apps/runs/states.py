@@ -19,6 +19,7 @@ from django.utils.translation import gettext as _
 
 from apps.runs.limits import MAX_CRASHES
 from apps.runs.models import Run
+from apps.runs.outbox import finish
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ def claim(run_id: int) -> Attempt | None:
         attempt=number + 1,
         progress=0,
         message="",
+        interim=None,
         version=product_version(),
         started_at=Now(),
         heartbeat_at=Now(),
@@ -95,10 +97,11 @@ def release(attempt: Attempt, *, crashed: bool) -> None:
         state=Run.State.QUEUED,
         crashes=F("crashes") + int(crashed),
         progress=0,
+        interim=None,
         message=_("The work was interrupted and will start again."),
         sent_at=None,
     )
 
 
 def _finish(rows: QuerySet[Run], **fields: Any) -> None:
-    rows.update(state=Run.State.DONE, progress=1, message="", finished_at=Now(), **fields)
+    finish(rows, state=Run.State.DONE, progress=1, **fields)
