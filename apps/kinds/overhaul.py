@@ -1,8 +1,8 @@
 """The kind `overhaul`: which machine is overhauled when, under limited spares and crews."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import AfterValidator, Field, WithJsonSchema, model_validator
 
 from apps.kinds.fields import WHOLE, Flag, Model, Number
 from apps.kinds.kind import Kind, Progress
@@ -37,17 +37,6 @@ _Counts = Annotated[Any, _or_table(_WHOLE, 1)]
 _Pairs = Annotated[Any, WithJsonSchema(_list_of(_list_of(_WHOLE) | {"minItems": 2, "maxItems": 2}))]
 
 
-def _one_of(literal: Any) -> BeforeValidator:
-    words = get_args(literal)
-
-    def check(value: object) -> object:
-        if value not in words:
-            raise ValueError(f"must be one of {', '.join(words)}")
-        return value
-
-    return BeforeValidator(check)
-
-
 def _some_weight(weights: list[float]) -> list[float]:
     if not any(weights):
         raise Conflict((), "must not all be 0")
@@ -62,10 +51,6 @@ def _one_line(name: str) -> str:
     return name
 
 
-_Shortage = Literal["forbid", "lost", "backlog"]
-_Crisp = Literal["expected_value", "centroid", "graded_mean", "most_likely"]
-_Method = Literal["max-min", "goal-attainment"]
-_Ranges = Literal["payoff", "extremes"]
 _Int = Annotated[int, Field(strict=True), WHOLE]
 _Share = Annotated[Number, Field(ge=0, le=1)]
 _Three = Field(min_length=3, max_length=3)
@@ -120,10 +105,10 @@ class FleetInput(Model):
     blackout_periods: Annotated[Any, WithJsonSchema(_list_of(_WHOLE))] = []
     machine_blackouts: _Pairs = Field([], description="[machine, period] pairs, from 1.")
     pins: _Pairs = Field([], description="[machine, start] pairs that the plan must keep. Start 0 is none.")
-    shortage: Annotated[_Shortage, _one_of(_Shortage)] = "forbid"
+    shortage: Literal["forbid", "lost", "backlog"] = "forbid"
     shortage_penalty: Annotated[Any, _or_table(_NUMBER, 1)] = 0
     sell_surplus: Flag = True
-    defuzzification: Annotated[_Crisp, _one_of(_Crisp)] = "expected_value"
+    defuzzification: Literal["expected_value", "centroid", "graded_mean", "most_likely"] = "expected_value"
     demand_confidence: _Share = 0.5
 
     def fleet(self) -> "Fleet":
@@ -135,9 +120,9 @@ class FleetInput(Model):
 class OverhaulInput(FleetInput):
     """Tables are [machine][period]. One number, or one [low, likely, high], may stand for a whole table."""
 
-    method: Annotated[_Method, _one_of(_Method)] = "max-min"
+    method: Literal["max-min", "goal-attainment"] = "max-min"
     weights: _Weights = Field([1, 1, 1], description="Profit, repair time, reliability. Larger is favoured.")
-    ranges: Annotated[_Ranges, _one_of(_Ranges)] = "payoff"
+    ranges: Literal["payoff", "extremes"] = "payoff"
     goals: Annotated[list[Annotated[Number, Field(ge=-1e30, le=1e30)] | None], _Three] | None = Field(
         None, description="For goal attainment; null stands for the best value."
     )

@@ -245,7 +245,7 @@ def test_doubtful_data_gets_a_warning(change, words):
         ({"plan": [0, 0, 5]}, "plan[2]: must be at most 4"),
         ({"weights": [0, 0, 0]}, "weights: must not all be 0"),
         ({"ranges": "extremes", "shortage": "lost"}, "ranges: can be extremes only"),
-        ({"method": "best"}, "method: must be one of max-min, goal-attainment"),
+        ({"method": "best"}, "method: must be 'max-min' or 'goal-attainment'"),
     ],
 )
 def test_bad_input_is_refused_by_field(change, message):
