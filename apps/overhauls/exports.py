@@ -39,10 +39,15 @@ def purchase_list(report: Report) -> Sheet:
             row["purchase_cost"],
             row["holding_cost"],
             report.currency,
+            None,
         ]
         for row in report.purchases
     ]
-    return [*headers, "Purchase cost", "Holding cost", "Currency"], rows
+    rows += [
+        [name, *[None] * 4, start.first_day or start.name, None, None, None, _("No order is in time.")]
+        for name, start in report.without_kit
+    ]
+    return [*headers, "Purchase cost", "Holding cost", "Currency", "Problem"], rows
 
 
 def _overhauls(report: Report) -> list[list[Any]]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from apps.equipment.checks import today
 from apps.kinds import KINDS
 from apps.kinds.overhaul import OverhaulInput, Overruns
 from apps.kinds.overhaul_study import purchases_of, risk_of
@@ -267,6 +268,21 @@ class Report:
             | {"name": self.names[purchase["machine"] - 1]}
             for purchase in purchases_of(self.fleet, self.shown.plan)
         ]
+
+    @property
+    def purchase_total(self) -> dict[str, float]:
+        return {key: sum(row[key] for row in self.purchases) for key in ("purchase_cost", "holding_cost")}
+
+    @property
+    def without_kit(self) -> list[tuple[str, Period]]:
+        """Each overhaul for which no order is in time, with its start."""
+        late = [place - 1 for rule, place in self.shown.violations if rule == "spare"]
+        return [(self.names[at], self.periods[self.shown.plan[at] - 1]) for at in late]
+
+    @property
+    def past_ordering(self) -> list[str]:
+        day = today(self.run.plant)
+        return [row["name"] for row in self.purchases if self.dated and row["last_order"].first_day < day]
 
     @property
     def from_stock(self) -> list[str]:

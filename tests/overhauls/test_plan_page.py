@@ -134,7 +134,7 @@ def test_the_exports_give_the_shown_plan_with_its_dates(session, plant):
     run = solved(create(plant, machines=[*SMALL["machines"][:2], kit])).run
     [row] = exported(session.get(url("purchases", run), {"plan": "0-0-3"}))
     dates = ["2030-01-01", "2030-01-01", "2030-02-01", "2030-03-01"]
-    assert list(row.values()) == ["'=C", "1", *dates, "40.0", "5.0", "EUR"]
+    assert list(row.values()) == ["'=C", "1", *dates, "40.0", "5.0", "EUR", ""]
     book = openpyxl.load_workbook(io.BytesIO(session.get(url("workbook", run), {"plan": "0-0-3"}).content))
     assert [cell.value for cell in book["Overhauls"][2]] == [
         "=C",
@@ -193,3 +193,22 @@ def test_viewers_change_nothing_and_other_plants_see_nothing(sign_in, viewer, ou
         assert stranger.post(url(name, done, other_plant)).status_code == 404
     own = create(other_plant)
     assert stranger.post(url("keep", own), by_hand(done, [0, 0, 0])).status_code == 404
+
+
+def test_a_kit_that_cannot_come_in_time_stays_on_the_purchase_list(session, plant):
+    late = solved(create(plant, all_machines=SMALL["all_machines"] | {"lead_time": 2, "purchase_cost": 40}))
+    page = text(session.get(url("plan", late), {"plan": "1-0-0"}))
+    assert "no order is in time, for: A" in page and "nothing to order" not in page
+    rows = exported(session.get(url("purchases", late.run), {"plan": "1-3-4"}))
+    assert [(row["Machine"], row["Order by"], row["Problem"]) for row in rows] == [
+        ("B", "2030-01-01", ""),
+        ("C", "2030-02-01", ""),
+        ("A", "", "No order is in time."),
+    ]
+    assert "2 kits 80 0" in text(session.get(url("plan", late), {"plan": "1-3-4"}))
+
+
+@pytest.mark.parametrize("year", [2020, 2400])
+def test_an_order_date_in_the_past_is_pointed_out(session, plant, year):
+    page = text(session.get(url("plan", solved(create(plant, first_day=date(year, 1, 1))))))
+    assert ("check that a kit was ordered for: C" in page) == (year == 2020)
