@@ -1,17 +1,19 @@
 """The sentences of an overhaul result."""
 
 from collections.abc import Iterable, Sequence
+from decimal import ROUND_UP, Context
 from itertools import groupby
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from apps.kinds.overhaul import OverhaulInput
-from apps.methods.figures import counted, figure
+from apps.methods.figures import counted, figure, percent
 from apps.methods.overhaul import Evaluation, Fleet, Solution
 from apps.methods.overhaul.remedies import Explanation, Remedy
 
 _MOST_NAMED = 8
+_NOTABLE_SURPLUS = 0.05
 _CAUSES = {
     "spare": "its kit cannot arrive in time",
     "blackout": "every start that is in time meets a blackout",
@@ -39,6 +41,11 @@ def _listed(words: Iterable[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def _enough(amount: float) -> str:
+    """Rounded up, as a remedy that is rounded down would not do."""
+    return figure(float(Context(3, ROUND_UP).create_decimal(f"{amount:.12g}")))
+
+
 class Words:
     def __init__(self, given: OverhaulInput, fleet: Fleet) -> None:
         self.given, self.fleet = given, fleet
@@ -63,7 +70,8 @@ class Words:
             )
             return f"Overhaul {', then '.join(together)}."
         first = f"{self.machine(jobs[0][1])} in {self.period(jobs[0][0])}"
-        return f"Overhaul {len(jobs):,} of the {len(plan):,} machines, beginning with {first}."
+        count = "all" if len(jobs) == len(plan) else f"{len(jobs):,} of the"
+        return f"Overhaul {count} {len(plan):,} machines, beginning with {first}."
 
     def summary(self, solution: Solution) -> str:
         if solution.evaluation is not None:
@@ -114,11 +122,13 @@ class Words:
 
     def remedy(self, remedy: Remedy) -> str:
         if remedy.rule == "demand":
-            parts = _listed(f"{figure(amount)} in {self.period(at)}" for at, amount in remedy.places)
-            words = f"Accept a shortage of {figure(remedy.amount)} in all: {parts}."
+            parts = _listed(f"{_enough(amount)} in {self.period(at)}" for at, amount in remedy.places)
+            words = f"Accept a shortage of {_enough(remedy.amount)} in all: {parts}."
         elif remedy.rule == "crews":
-            parts = _listed(f"{amount:.0f} in {self.period(at)}" for at, amount in remedy.places)
-            words = f"Add {counted(round(remedy.amount), 'crew-period')}: {parts}."
+            parts = _listed(
+                f"{counted(round(extra), 'crew')} in {self.period(at)}" for at, extra in remedy.places
+            )
+            words = f"Add {parts}."
         else:
             parts = _listed(self.machine(at) for at, _ in remedy.places)
             words = f"Drop {counted(len(remedy.places), remedy.rule)}: {parts}."
@@ -174,6 +184,13 @@ class Words:
             found.append(
                 "Every goal is beaten, and the weights then work in reverse: the lightest objective gains "
                 "the most. Raise the goals, or set favour_beyond_goals."
+            )
+        supply = np.array(solution.evaluation.supply)
+        surplus = np.maximum(supply - self.fleet.need, 0).sum()
+        if given.sell_surplus and surplus > _NOTABLE_SURPLUS * supply.sum():
+            found.append(
+                f"Profit counts all output as sold, though {percent(surplus / supply.sum())} of it is beyond "
+                "demand. If that cannot be sold, solve again with only demand sold."
             )
         if 0 in solution.evaluation.plan:
             found.append(

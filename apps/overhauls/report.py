@@ -100,6 +100,9 @@ class Report:
     def proof(self) -> str:
         """How sure the solver is."""
         status, gap = self.result["status"], self.result["gap"]
+        remedies = (self.result["explanation"] or {}).get("remedies", [])
+        if self.has_plan and any(remedy["plan"] == self.shown.plan for remedy in remedies):
+            return _("Needs a remedy; not optimised")
         if self.by_hand or status == "evaluated":
             return _("Chosen by hand") if self.has_plan else ""
         if status == "optimal":
@@ -230,8 +233,11 @@ class Report:
     def remedies(self) -> list[dict[str, str]]:
         explanation = self.result["explanation"]
         sentences, first = explanation["sentences"], len(explanation["no_allowed_start"])
-        plans = {at: plan_text(remedy["plan"]) for at, remedy in enumerate(explanation["remedies"], first)}
-        return [{"text": text, "address": plans.get(at, "")} for at, text in enumerate(sentences)][first:]
+        offers = {
+            at: {"address": plan_text(remedy["plan"]), "rule": remedy["rule"]}
+            for at, remedy in enumerate(explanation["remedies"], first)
+        }
+        return [{"text": text} | offers.get(at, {}) for at, text in enumerate(sentences)][first:]
 
     @property
     def sweeps(self) -> list[dict[str, Any]]:

@@ -136,18 +136,47 @@ def keep_plan(scenario: Scenario, *, user: User | None, run: Run, plan: list[int
         scenario.plan = None if plan == (run.result or {}).get("plan") else plan
 
 
+def _pins_of(run: Run) -> dict[str, int]:
+    return {run.input["machine_names"][number - 1]: start for number, start in run.input["pins"]}
+
+
 def pin(scenario: Scenario, *, run: Run, starts: Mapping[str, int]) -> None:
-    """Replace the pins of the run's machines by these, which are by name and in the run's periods."""
+    """Make the changes that lead from the run's pins to these, which are by name and in its periods.
+
+    A pin that was typed since the run stays, unless its machine is among the changes.
+    """
     _same_run(scenario, run)
     if starts and run.origins["calendar"][:2] != [scenario.first_day.isoformat(), scenario.period_length]:
         raise ValidationError(_("The periods have changed since this plan was made. Solve it again first."))
-    shared = scenario.all_machines.pop("pin", None)
+    shared, earlier = scenario.all_machines.pop("pin", None), _pins_of(run)
     for machine in scenario.machines:
         start = machine.pop("pin", shared)
-        if machine["name"] in run.input["machine_names"]:
+        if starts.get(machine["name"]) != earlier.get(machine["name"]):
             start = starts.get(machine["name"])
         if start is not None:
             machine["pin"] = start
+
+
+def apply_remedy(scenario: Scenario, *, run: Run, rule: str) -> None:
+    """Change the scenario as the run's remedy for this rule says."""
+    _same_run(scenario, run)
+    remedies = ((run.result or {}).get("explanation") or {}).get("remedies", [])
+    places = next((remedy["places"] for remedy in remedies if remedy["rule"] == rule), None)
+    if places is None or run.origins["digest"] != digest_of(scenario):
+        raise ValidationError(
+            _("The scenario has changed since this remedy was found. Solve it again first.")
+        )
+    if rule == "demand":
+        scenario.options |= {"shortage": "lost", "ranges": "payoff"}
+    elif rule == "crews":
+        for period, extra in places:
+            scenario.periods[period - 1]["crews"] = run.input["crews"][period - 1] + round(extra)
+    elif rule == "deadline":
+        for number, _amount in places:
+            scenario.machines[number - 1]["deadline"] = 0  # A blank would take that of all machines.
+    else:
+        dropped = {scenario.names[number - 1] for number, _amount in places}
+        pin(scenario, run=run, starts={name: at for name, at in _pins_of(run).items() if name not in dropped})
 
 
 def _same_run(scenario: Scenario, run: Run) -> None:

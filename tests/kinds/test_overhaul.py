@@ -252,3 +252,13 @@ def test_bad_input_is_refused_by_field(change, message):
     with pytest.raises(InvalidInput) as error:
         compute(SMALL | change)
     assert message in str(error.value)
+
+
+def test_the_shortage_to_accept_is_never_rounded_down():
+    case = SMALL | {"capacity": [0, 0, 0], "demand": [12_341, 0, 0, 0]}
+    assert "12,400 in period 1" in compute(case)["explanation"]["sentences"][0]
+
+
+@pytest.mark.parametrize("sold", [True, False])
+def test_profit_that_rests_on_output_beyond_demand_is_pointed_out(sold):
+    assert ("beyond demand" in " ".join(compute(SMALL | {"sell_surplus": sold})["warnings"])) == sold

@@ -70,10 +70,11 @@ def test_no_plan_shows_the_remedies_and_a_way_out_of_pins(session, done):
     session.post(url("solve", done), by_hand(done, [1, 1, 0], pins=[1, 2]))
     stuck = finished(done)
     page = session.get(url("plan", stuck))
-    for words in ("No plan keeps every rule.", "Add 1 crew-period: 1 in January 2030.", "Drop 1 pin"):
+    for words in ("No plan keeps every rule.", "Add 1 crew in January 2030.", "Drop 1 pin"):
         assert words in text(page)
     remedy = page.context["report"].remedies[0]["address"]
-    assert "2 overhauls at once" in text(session.get(url("plan", stuck), {"plan": remedy}))
+    page = text(session.get(url("plan", stuck), {"plan": remedy}))
+    assert "2 overhauls at once" in page and "not optimised" in page
     assert session.get(url("workbook", stuck.run)).status_code == 404
     session.post(url("solve", done), {"run": stuck.run_id})
     assert finished(done).run.result["status"] == "optimal"
@@ -212,3 +213,38 @@ def test_a_kit_that_cannot_come_in_time_stays_on_the_purchase_list(session, plan
 def test_an_order_date_in_the_past_is_pointed_out(session, plant, year):
     page = text(session.get(url("plan", solved(create(plant, first_day=date(year, 1, 1))))))
     assert ("check that a kit was ordered for: C" in page) == (year == 2020)
+
+
+@pytest.mark.parametrize(
+    ("rule", "shared", "demand"),
+    [
+        ("crews", {"deadline": 2}, 0),
+        ("deadline", {"deadline": 2}, 0),
+        ("pin", {"pin": 2}, 0),
+        ("demand", {}, 500),
+    ],
+)
+def test_a_remedy_is_one_click_away_and_gives_a_plan(session, plant, rule, shared, demand):
+    values = {"all_machines": SMALL["all_machines"] | shared, "every_period": {"demand": demand, "crews": 1}}
+    stuck = solved(create(plant, **values, options={"ranges": "extremes", "trade_offs": 0}))
+    assert f'name="remedy" value="{rule}"' in session.get(url("plan", stuck)).text
+    session.post(url("solve", stuck), {"run": stuck.run_id, "remedy": rule})
+    assert finished(stuck).run.result["status"] == "optimal"
+
+
+def test_a_remedy_for_earlier_data_is_refused(session, plant):
+    stuck = solved(create(plant, all_machines=SMALL["all_machines"] | {"deadline": 2}))
+    session.post(url("data", stuck), {"crews:every": "5"})
+    page = session.post(url("solve", stuck), {"run": stuck.run_id, "remedy": "crews"}, follow=True)
+    assert "since this remedy was found" in text(page) and Scenario.objects.get().periods == [{}] * 4
+
+
+def test_a_pin_typed_since_the_run_survives_optimising(session, done):
+    session.post(url("data", done), {"pin:machine:A": "4"})
+    session.post(url("solve", done), by_hand(done, [0, 2, 1], pins=[2]))
+    assert finished(done).run.input["pins"] == [[1, 4], [2, 2]]
+
+
+def test_keeping_a_plan_leaves_its_pins_ticked(session, done):
+    page = session.post(url("keep", done), by_hand(done, [0, 2, 1], pins=[2]), follow=True)
+    assert [row.pinned for row in page.context["gantt"]] == [False, True, False]

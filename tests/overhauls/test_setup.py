@@ -180,3 +180,9 @@ def test_the_list_needs_no_query_for_each_scenario(session, scenario):
     first = queries(session, address)
     solved(create(scenario.plant))
     assert queries(session, address) == first
+
+
+@pytest.mark.parametrize("change", [{}, {"period_length": "week"}, {"first_day": "2030-02-01"}])
+def test_new_dates_come_with_a_warning_that_values_stay_by_number(session, scenario, change):
+    page = session.post(url("basics", scenario), BASICS | {"machines": "A"} | change, follow=True)
+    assert ("stays with its period's number" in text(page)) == bool(change)

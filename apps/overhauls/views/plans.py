@@ -103,11 +103,14 @@ def _posted_report(request: PlantRequest, plant: Plant) -> Report:
 @plant_view()
 @require_POST
 def solve(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
-    """With `run`, around the posted pins; with `sweeps`, with the usual ones."""
+    """With `run`, after its `remedy` or around the posted pins; with `sweeps`, with the usual ones."""
     scenario = scenario_of(plant, pk)
     try:
         with services.changing(scenario, user=request.user):
-            if "run" in request.POST:
+            if "remedy" in request.POST:
+                run = _posted_report(request, plant).run
+                services.apply_remedy(scenario, run=run, rule=request.POST["remedy"])
+            elif "run" in request.POST:
                 report = _posted_report(request, plant)
                 pinned = set(_numbers(request.POST.getlist("pin")))
                 jobs = enumerate(zip(report.names, report.shown.plan, strict=True), 1)
@@ -136,7 +139,10 @@ def keep(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         return redirect(scenario)
     renaming = _("The plan is saved as this scenario. You can rename it under Basics.")
     messages.success(request, _("The plan is saved.") if keeper is scenario else renaming)
-    return redirect(keeper)
+    # Pins are stored by solving. Until then the address holds them.
+    pins = request.POST.getlist("pin")
+    query = urlencode({"run": report.run.pk, "start": report.shown.plan, "pin": pins}, doseq=True)
+    return redirect(f"{keeper.get_absolute_url()}?{query}" if pins else keeper)
 
 
 @plant_view()

@@ -53,6 +53,12 @@ def basics(request: PlantRequest, plant: Plant, pk: int | None = None) -> HttpRe
                 form.fill()
             if pk is None:
                 services.create_scenario(scenario, user=request.user)
+            elif {"first_day", "period_length"} & set(form.changed_data):
+                words = _(
+                    "The dates have changed, but every value stays with its period's number. Check demand, "
+                    "deadlines, blackouts, pins, order periods and all that is given in or per period."
+                )
+                messages.warning(request, words)
             return redirect("overhauls:data", plant.slug, scenario.pk)
         except ValidationError as error:
             add_errors(form, error)
