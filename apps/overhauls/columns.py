@@ -64,6 +64,8 @@ class Column:
             if text.lower() not in _YES | _NO:
                 raise InputError(self.key, _("must be yes or no, got %s") % shown(text))
             return text.lower() in _YES
+        if self.key == "order_periods" and text.lower() in ("any", "all"):
+            return list(range(1, periods + 1))
         if self.sort == "periods":
             return self.checked(self._spans(text), periods)
         numbers = [self._number(part) for part in (text.split("/") if self.rule.fuzzy else [text])]

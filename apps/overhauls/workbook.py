@@ -24,6 +24,7 @@ from apps.overhauls.columns import (
 from apps.overhauls.models import Scenario
 from apps.overhauls.services import most_machines, name_fault
 from apps.tables import (
+    AmbiguityError,
     CellError,
     Row,
     Table,
@@ -49,6 +50,7 @@ _TELLING_BRACKET = re.compile(
 )
 _HELP = [
     "Machines: the first row holds for every machine that leaves a cell blank. Add a row to add a machine.",
+    "Do not merge cells: a merged cell counts for its first row only. Remove machines under Basics.",
     "Periods: the first row holds for every period that leaves a cell blank.",
     "Where there are columns for low and high, fill in both or neither. Between is the likely value.",
     "Efficiency and reliability run from 0 to 1. Wear and decline are taken off them in each period.",
@@ -131,6 +133,14 @@ class Upload:
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     taken: int = 0  # Values stored.
+    cleared: int = 0  # Earlier values that a blank cell or a missing row removed.
+
+
+def _sheet_for(name: str, sheets: Sequence[str]) -> str | None:
+    """The sheet of this name, or else the only one with it as a word, such as "Machines 2030"."""
+    same = [sheet for sheet in sheets if sheet.strip().casefold() == name.casefold()]
+    like = same or [sheet for sheet in sheets if name.casefold() in re.findall("[a-z]+", sheet.casefold())]
+    return like[0] if same or len(like) == 1 else None
 
 
 def read_upload(content: bytes, *, decimal_mark: str = "") -> Upload:
@@ -145,21 +155,39 @@ def read_upload(content: bytes, *, decimal_mark: str = "") -> Upload:
             raise TableError(_("The table has more than %d rows.") % _MOST_ROWS)
         return table
 
-    for name in _HEADERS if is_workbook(content) else ():
+    def take(name: str, sheet: str) -> None:
         try:
-            upload.tables[name] = read(name)
+            upload.tables[name] = read(sheet)
         except TableError as error:
             failures[name] = str(error)
+
+    for name in _HEADERS if is_workbook(content) else ():
+        take(name, name)
+    try:
+        table = next(iter(upload.tables.values()), None) or read(None)
+        sheets: Sequence[str] = table.sheets
+    except AmbiguityError as error:
+        if not is_workbook(content):
+            raise
+        table, sheets = None, error.choices
+    found = {name: sheet for name in _HEADERS if (sheet := _sheet_for(name, sheets))}
+    for name, sheet in found.items():
+        if sheet.strip().casefold() != name.casefold():
+            take(name, sheet)
     if upload.tables:
-        sheets = next(iter(upload.tables.values())).sheets
-        present = {sheet.strip().casefold() for sheet in sheets}
-        upload.faults = [
-            Fault(name, None, "", why) for name, why in failures.items() if name.lower() in present
+        upload.tables = {name: upload.tables[name] for name in _HEADERS if name in upload.tables}
+        upload.faults = [Fault(found[n], None, "", failures[n]) for n in found if n not in upload.tables]
+        if others := [each for each in sheets if each not in (*found.values(), _sheet_for("Help", sheets))]:
+            upload.notes.append(_("These sheets were not read: %s.") % listed(others))
+        upload.notes += [
+            f"{table.sheet}: {note}"
+            for table in upload.tables.values()
+            for note in table.notes
+            if note.startswith("Skipped")
         ]
-        if unknown := [sheet for sheet in sheets if sheet.strip().title() not in (*_HEADERS, "Help")]:
-            upload.notes.append(_("These sheets were not read: %s.") % listed(unknown))
         return upload
-    table = read(None)
+    if table is None:
+        raise TableError(_("Name the sheets as in the template: %s.") % listed(list(_HEADERS)))
     keys = set(map(_key, table.headers))
     for header, name in ((_TABLE, "Cells"), (_MACHINE, "Machines"), (_PERIOD, "Periods"), ("Price", "Price")):
         if _key(header) in keys:
@@ -233,6 +261,10 @@ class _Sheet:
                 text = self.text(row, header)
                 blank = text.lower() in NO_VALUE and not (column.sort == "periods" and text.lower() == "none")
                 value = None if blank else column.read(text, self.periods)
+            elif column.rule.fuzzy and self.text(row, header).count("/") == 2:
+                if any(self.text(row, end) for end in ends):
+                    raise InputError(header, _("must be one number, as low or high is filled in too"))
+                value = column.read(self.text(row, header), self.periods)
             else:
                 value = self._numbers(row, column, ends)
         except InputError as error:
@@ -242,7 +274,7 @@ class _Sheet:
                 self.fault(row.line, blamed if blamed in ends else header, sentence(error))
             return
         if value is None:
-            values.pop(key, None)
+            self.upload.cleared += values.pop(key, None) is not None
         else:
             values[key] = value
             self.upload.taken += 1
@@ -312,6 +344,9 @@ def _machines(scenario: Scenario, sheet: _Sheet) -> None:
                 sheet.store(row, column, known[key])
     if added:
         sheet.upload.notes.append(_("Machines added: %s.") % listed(added, 10))
+    if seen and (absent := [name for name in scenario.names if name_key(name) not in seen]):
+        words = _("Not in the file, but still in the plan: %s. Remove machines under Basics.")
+        sheet.upload.notes.append(words % listed(absent, 10))
 
 
 def _periods(scenario: Scenario, sheet: _Sheet) -> None:
@@ -374,3 +409,4 @@ def _changed_cells(scenario: Scenario, sheet: _Sheet) -> None:
     # A faulty row may stand for any cell, so only a clean sheet removes those that it leaves out.
     clean = len(sheet.upload.faults) == faults
     scenario.cell_values = {key: value for key, value in values.items() if key in seen or not clean}
+    sheet.upload.cleared += len(values) - len(scenario.cells)

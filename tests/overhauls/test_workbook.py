@@ -111,3 +111,35 @@ def test_the_decimal_mark_can_be_stated(session, scenario):
 )
 def test_another_file_is_refused_whole(session, scenario, content, words):
     assert words in text(upload(session, scenario, content))
+
+
+@pytest.mark.parametrize("renamed", [["Machines"], ["Machines", "Periods", "Price", "Cells", "Help"]])
+def test_sheets_with_a_longer_name_are_read(session, scenario, renamed):
+    book = template_of(session, scenario)
+    book["Machines"].append(["D", 5])
+    book["Periods"]["F3"] = 7
+    book["Cells"].append(["Repair hours", "D", 2, None, 5])
+    for name in renamed:
+        book[name].title = f"{name} 2030"
+    page = upload(session, scenario, book)
+    assert faults(page) == [] and "not read" not in text(page)
+    assert (scenario.names[-1], scenario.periods[0], len(scenario.cells)) == ("D", {"crews": 7}, 1)
+
+
+def test_what_an_edit_left_out_or_cleared_is_said(session, scenario):
+    book = template_of(session, scenario)
+    machines = book["Machines"]
+    machines["A3"], machines["B4"] = "A new", None
+    machines.append(["Total", 240])
+    page = text(upload(session, scenario, book))
+    for words in ('still in the plan: "A"', "1 earlier value was cleared", "Machines: Skipped a total"):
+        assert words in page
+
+
+def test_values_may_be_written_as_on_the_page(session, scenario):
+    content = (
+        "Machine;Efficiency now;Efficiency now low;Order periods\nA;0.7/0.8/0.9;;any\nB;0.7/0.8/0.9;0.5;1\n"
+    )
+    assert faults(upload(session, scenario, content)) == [("Machines", 3, "Efficiency now")]
+    assert scenario.machines[0]["efficiency_before"] == [0.7, 0.8, 0.9]
+    assert scenario.machines[0]["order_periods"] == [1, 2, 3, 4]

@@ -138,8 +138,14 @@ def upload(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
             with services.changing(scenario, user=request.user, action="uploaded data to"):
                 apply_upload(scenario, read)
             taken = ngettext("%d value was stored.", "%d values were stored.", read.taken) % read.taken
+            if read.cleared:
+                cleared = ngettext(
+                    "%d earlier value was cleared.", "%d earlier values were cleared.", read.cleared
+                )
+                read.notes.insert(0, cleared % read.cleared)
             if not read.faults:
-                messages.success(request, " ".join([taken, *read.notes[:10]]))
+                tell = messages.warning if read.notes else messages.success
+                tell(request, " ".join([taken, *read.notes[:10]]))
                 return redirect("overhauls:data", plant.slug, pk)
             context |= {"upload": read, "taken": taken, "faults": read.faults[:_FAULTS_SHOWN]}
     return render(request, "overhauls/upload.html", context)
