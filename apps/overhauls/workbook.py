@@ -43,6 +43,8 @@ _MOST_ROWS = 300_000
 _MACHINE, _PERIOD, _FIRST_DAY, _TABLE = "Machine", "Period", "First day", "Table"
 _VALUE = replace(PRICE, key="value", header="Value")
 _SPAN_OF_TIME = re.compile(r"\d\s*(?:d|days?|weeks?|months?|yrs?|years?)\.?$", re.IGNORECASE)
+# A spreadsheet turns 8/10/11 into a date, and the point of 1.200 may mark thousands.
+_DOUBTFUL_TRIANGLE = re.compile(r"^\d\d?/\d\d?/\d{4}$|(?<![\d.])[1-9]\d{0,2}\.\d{3}(?!\d)")
 _TELLING_BRACKET = re.compile(
     r"[(\[].*(?:%|000|\b(?:low|high|percent|d|days?|weeks?|months?|years?|min\w*|thousands?|millions?|k)\b"
     r"|\b[km](?:eur|usd|gbp)\b)",
@@ -262,8 +264,10 @@ class _Sheet:
                 blank = text.lower() in NO_VALUE and not (column.sort == "periods" and text.lower() == "none")
                 value = None if blank else column.read(text, self.periods)
             elif column.rule.fuzzy and self.text(row, header).count("/") == 2:
-                if any(self.text(row, end) for end in ends):
-                    raise InputError(header, _("must be one number, as low or high is filled in too"))
+                if any(self.text(row, end) for end in ends) or _DOUBTFUL_TRIANGLE.search(
+                    self.text(row, header)
+                ):
+                    raise InputError(header, _("must be one number, with low and high in their own columns"))
                 value = column.read(self.text(row, header), self.periods)
             else:
                 value = self._numbers(row, column, ends)

@@ -89,6 +89,8 @@ def test_one_sheet_saved_as_text_changes_only_its_own_columns(session, scenario,
     [
         ("Machine,Lead time in periods\nA,14 days\n", (2, "Lead time in periods")),
         ("Machine,Repair hours (days)\nA,2\n", (1, "Repair hours (days)")),
+        ("Machine,Repair cost\nA,08/10/2011\n", (2, "Repair cost")),
+        ("Machine;Repair cost\nA;1.200/1.300/1.500\n", (2, "Repair cost")),
         ("Machine,Leadtime\nA,2\n", (1, "Leadtime")),
         ("Machine,Repair hours,Repair hours\nA,2,3\n", (1, "Repair hours")),
         ("Machine\tRepair hours\nA\t1.200\n", (2, "Repair hours")),
