@@ -1,4 +1,4 @@
-"""A scenario's data as a workbook to fill in, and back. A fault costs only its own cell or row."""
+"""Reads a filled-in workbook into a scenario. A fault costs only its own cell or row."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -23,6 +23,7 @@ from apps.overhauls.columns import (
 )
 from apps.overhauls.models import Scenario
 from apps.overhauls.services import most_machines, name_fault
+from apps.overhauls.sheets import FIRST_DAY, HEADERS, MACHINE, PERIOD, TABLE, VALUE
 from apps.tables import (
     AmbiguityError,
     CellError,
@@ -40,8 +41,6 @@ from apps.tables.workbooks import is_workbook
 
 MOST_BYTES = 10_000_000
 _MOST_ROWS = 300_000
-_MACHINE, _PERIOD, _FIRST_DAY, _TABLE = "Machine", "Period", "First day", "Table"
-_VALUE = replace(PRICE, key="value", header="Value")
 _SPAN_OF_TIME = re.compile(r"\d\s*(?:d|days?|weeks?|months?|yrs?|years?)\.?$", re.IGNORECASE)
 # A spreadsheet turns 8/10/11 into a date, and the point of 1.200 may mark thousands.
 _DOUBTFUL_TRIANGLE = re.compile(r"^\d\d?/\d\d?/\d{4}$|(?<![\d.])[1-9]\d{0,2}\.\d{3}(?!\d)")
@@ -50,32 +49,6 @@ _TELLING_BRACKET = re.compile(
     r"|\b[km](?:eur|usd|gbp)\b)",
     re.IGNORECASE,
 )
-_HELP = [
-    "Machines: the first row holds for every machine that leaves a cell blank. Add a row to add a machine.",
-    "Do not merge cells: a merged cell counts for its first row only. Remove machines under Basics.",
-    "Periods: the first row holds for every period that leaves a cell blank.",
-    "Where there are columns for low and high, fill in both or neither. Between is the likely value.",
-    "Efficiency and reliability run from 0 to 1. Wear and decline are taken off them in each period.",
-    "From the fit of: a part's name, or all, to take reliability from the fits of that asset.",
-    "Periods are given by number. Write several as 1 4 7. Blank order periods allow an order in any.",
-    "Pinned start: a period, or 0 for no overhaul. Leave it blank to let the solver choose.",
-    "Cells: single changes to the tables that are filled from the other sheets. The tables are: "
-    + ", ".join(column.header for column in TABLES.values())
-    + ".",
-]
-
-
-def _headers(*columns: Column) -> list[str]:
-    ends = (" low", "", " high")
-    return [column.header + end for column in columns for end in (ends if column.rule.fuzzy else [""])]
-
-
-_HEADERS = {
-    "Machines": [_MACHINE, *_headers(*MACHINE_COLUMNS.values())],
-    "Periods": [_PERIOD, _FIRST_DAY, *_headers(*PERIOD_COLUMNS.values())],
-    "Price": _headers(PRICE),
-    "Cells": [_TABLE, _MACHINE, _PERIOD, *_headers(_VALUE)],
-}
 
 
 def _key(header: str) -> str:
@@ -85,37 +58,7 @@ def _key(header: str) -> str:
     return normal_header(header).replace(" ", "").removesuffix("likely")
 
 
-_KNOWN = {_key(header) for headers in _HEADERS.values() for header in headers}
-
-
-def _cells(column: Column, value: Any) -> list[Any]:
-    if isinstance(value, bool) or column.sort == "periods":
-        value = column.text(value) or None
-    if column.rule.fuzzy:
-        return value if isinstance(value, list) else [None, value, None]
-    return [value]
-
-
-def sheets_of(scenario: Scenario) -> dict[str, tuple[Sequence[str], list[list[Any]]]]:
-    def row(columns: dict[str, Column], values: dict[str, Any]) -> list[Any]:
-        return [cell for key, column in columns.items() for cell in _cells(column, values.get(key))]
-
-    machines = [{"name": ALL_MACHINES, **scenario.all_machines}, *scenario.machines]
-    periods = zip(scenario.calendar, scenario.periods, strict=True)
-    rows = {
-        "Machines": [[machine["name"], *row(MACHINE_COLUMNS, machine)] for machine in machines],
-        "Periods": [
-            [EVERY_PERIOD, None, *row(PERIOD_COLUMNS, scenario.every_period)],
-            *([period.number, period.first_day, *row(PERIOD_COLUMNS, values)] for period, values in periods),
-        ],
-        "Price": [_cells(PRICE, scenario.price)],
-        "Cells": [
-            [TABLES[table].header, machine, period, *_cells(_VALUE, value)]
-            for (table, machine, period), value in scenario.cell_values.items()
-        ],
-    }
-    sheets: dict[str, tuple[Sequence[str], list[list[Any]]]] = {n: (_HEADERS[n], rows[n]) for n in _HEADERS}
-    return sheets | {"Help": (["How to fill this in"], [[line] for line in _HELP])}
+_KNOWN = {_key(header) for headers in HEADERS.values() for header in headers}
 
 
 @dataclass(frozen=True)
@@ -163,7 +106,7 @@ def read_upload(content: bytes, *, decimal_mark: str = "") -> Upload:
         except TableError as error:
             failures[name] = str(error)
 
-    for name in _HEADERS if is_workbook(content) else ():
+    for name in HEADERS if is_workbook(content) else ():
         take(name, name)
     try:
         table = next(iter(upload.tables.values()), None) or read(None)
@@ -172,12 +115,12 @@ def read_upload(content: bytes, *, decimal_mark: str = "") -> Upload:
         if not is_workbook(content):
             raise
         table, sheets = None, error.choices
-    found = {name: sheet for name in _HEADERS if (sheet := _sheet_for(name, sheets))}
+    found = {name: sheet for name in HEADERS if (sheet := _sheet_for(name, sheets))}
     for name, sheet in found.items():
         if sheet.strip().casefold() != name.casefold():
             take(name, sheet)
     if upload.tables:
-        upload.tables = {name: upload.tables[name] for name in _HEADERS if name in upload.tables}
+        upload.tables = {name: upload.tables[name] for name in HEADERS if name in upload.tables}
         upload.faults = [Fault(found[n], None, "", failures[n]) for n in found if n not in upload.tables]
         if others := [each for each in sheets if each not in (*found.values(), _sheet_for("Help", sheets))]:
             upload.notes.append(_("These sheets were not read: %s.") % listed(others))
@@ -189,9 +132,9 @@ def read_upload(content: bytes, *, decimal_mark: str = "") -> Upload:
         ]
         return upload
     if table is None:
-        raise TableError(_("Name the sheets as in the template: %s.") % listed(list(_HEADERS)))
+        raise TableError(_("Name the sheets as in the template: %s.") % listed(list(HEADERS)))
     keys = set(map(_key, table.headers))
-    for header, name in ((_TABLE, "Cells"), (_MACHINE, "Machines"), (_PERIOD, "Periods"), ("Price", "Price")):
+    for header, name in ((TABLE, "Cells"), (MACHINE, "Machines"), (PERIOD, "Periods"), ("Price", "Price")):
         if _key(header) in keys:
             upload.tables[name], upload.notes = table, list(table.notes)
             return upload
@@ -211,12 +154,12 @@ class _Sheet:
         self.places: dict[str, int] = {}
         self._readers: dict[int, Callable[[str], Decimal | None] | None] = {}
         keys = [_key(header) for header in table.headers]
-        for header in _HEADERS[name]:
+        for header in HEADERS[name]:
             if keys.count(_key(header)) > 1:
                 self.fault(table.header_line, header, _("Several columns have this name, so none was read."))
             elif _key(header) in keys:
                 self.places[header] = keys.index(_key(header))
-        known = set(map(_key, _HEADERS[name]))
+        known = set(map(_key, HEADERS[name]))
         for index, header in enumerate(table.headers):
             if keys[index] in known or not any(table.column(index)):
                 continue
@@ -245,11 +188,11 @@ class _Sheet:
         return row.cells[self.places[header]] if header in self.places else ""
 
     def period(self, row: Row) -> int | None:
-        text = self.text(row, _PERIOD)
+        text = self.text(row, PERIOD)
         if (match := re.fullmatch(r"(\d{1,4})(?:[.,]0+)?", text)) and 1 <= int(match[1]) <= self.periods:
             return int(match[1])
         words = _("Must be a period from 1 to %(last)d, got %(text)s. The periods are set under Basics.")
-        self.fault(row.line, _PERIOD, words % {"last": self.periods, "text": quoted(text)})
+        self.fault(row.line, PERIOD, words % {"last": self.periods, "text": quoted(text)})
         return None
 
     def store(self, row: Row, column: Column, values: dict[Any, Any], key: Any = None) -> None:
@@ -330,20 +273,20 @@ def _machines(scenario: Scenario, sheet: _Sheet) -> None:
     known[name_key(ALL_MACHINES)] = scenario.all_machines
     seen: dict[Any, int] = {}
     added, most = [], most_machines(sheet.periods)
-    for row in sheet.rows(_MACHINE):
-        name = tidy(sheet.text(row, _MACHINE))
+    for row in sheet.rows(MACHINE):
+        name = tidy(sheet.text(row, MACHINE))
         if (key := name_key(name)) not in known:
             if len(scenario.machines) >= most:
                 words = _("The plan is full at %d machines. No row from here on was read.")
-                sheet.fault(row.line, _MACHINE, words % most)
+                sheet.fault(row.line, MACHINE, words % most)
                 break
             if fault := name_fault(name):
-                sheet.fault(row.line, _MACHINE, fault)
+                sheet.fault(row.line, MACHINE, fault)
                 continue
             known[key] = {"name": name}
             scenario.machines.append(known[key])
             added.append(name)
-        if _is_first(sheet, seen, key, row, _MACHINE):
+        if _is_first(sheet, seen, key, row, MACHINE):
             for column in MACHINE_COLUMNS.values():
                 sheet.store(row, column, known[key])
     if added:
@@ -356,16 +299,16 @@ def _machines(scenario: Scenario, sheet: _Sheet) -> None:
 def _periods(scenario: Scenario, sheet: _Sheet) -> None:
     seen: dict[Any, int] = {}
     calendar = scenario.calendar
-    for row in sheet.rows(_PERIOD):
-        shared = name_key(sheet.text(row, _PERIOD)) == name_key(EVERY_PERIOD)
+    for row in sheet.rows(PERIOD):
+        shared = name_key(sheet.text(row, PERIOD)) == name_key(EVERY_PERIOD)
         number = 0 if shared else sheet.period(row)
-        if number is None or not _is_first(sheet, seen, number, row, _PERIOD):
+        if number is None or not _is_first(sheet, seen, number, row, PERIOD):
             continue
-        text = sheet.text(row, _FIRST_DAY)
+        text = sheet.text(row, FIRST_DAY)
         if number and text and calendar[number - 1].first_day not in _days_meant(text):
             words = _("This period begins on %(day)s, not %(text)s, so the row was not read.")
             sheet.fault(
-                row.line, _FIRST_DAY, words % {"day": calendar[number - 1].first_day, "text": quoted(text)}
+                row.line, FIRST_DAY, words % {"day": calendar[number - 1].first_day, "text": quoted(text)}
             )
             continue
         for column in PERIOD_COLUMNS.values():
@@ -395,21 +338,21 @@ def _changed_cells(scenario: Scenario, sheet: _Sheet) -> None:
     names = {name_key(name): name for name in scenario.names}
     values, faults = scenario.cell_values, len(sheet.upload.faults)
     seen: dict[Any, int] = {}
-    for row in sheet.rows(_TABLE, _MACHINE, _PERIOD, _VALUE.header):
+    for row in sheet.rows(TABLE, MACHINE, PERIOD, VALUE.header):
         table, name = (
-            tables.get(_key(sheet.text(row, _TABLE))),
-            names.get(name_key(sheet.text(row, _MACHINE))),
+            tables.get(_key(sheet.text(row, TABLE))),
+            names.get(name_key(sheet.text(row, MACHINE))),
         )
         if table is None:
             sheet.fault(
-                row.line, _TABLE, _("Must be one of %s.") % listed([c.header for c in TABLES.values()])
+                row.line, TABLE, _("Must be one of %s.") % listed([c.header for c in TABLES.values()])
             )
         elif name is None:
             sheet.fault(
-                row.line, _MACHINE, _("The plan has no machine %s.") % quoted(sheet.text(row, _MACHINE))
+                row.line, MACHINE, _("The plan has no machine %s.") % quoted(sheet.text(row, MACHINE))
             )
-        elif (period := sheet.period(row)) and _is_first(sheet, seen, (table, name, period), row, _PERIOD):
-            sheet.store(row, replace(TABLES[table], header=_VALUE.header), values, (table, name, period))
+        elif (period := sheet.period(row)) and _is_first(sheet, seen, (table, name, period), row, PERIOD):
+            sheet.store(row, replace(TABLES[table], header=VALUE.header), values, (table, name, period))
     # A faulty row may stand for any cell, so only a clean sheet removes those that it leaves out.
     clean = len(sheet.upload.faults) == faults
     scenario.cell_values = {key: value for key, value in values.items() if key in seen or not clean}

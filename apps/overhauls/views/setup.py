@@ -20,7 +20,8 @@ from apps.overhauls.forms import BasicsForm, SolveForm, UploadForm
 from apps.overhauls.grids import Boxes
 from apps.overhauls.inputs import Filling, digest_of
 from apps.overhauls.models import Scenario
-from apps.overhauls.workbook import apply_upload, read_upload, sheets_of
+from apps.overhauls.sheets import sheets_of
+from apps.overhauls.workbook import apply_upload, read_upload
 from apps.tables import TableError
 from apps.web.downloads import workbook_download
 from apps.web.lists import paginate
