@@ -82,6 +82,7 @@ INSTALLED_APPS = [
     "apps.intervals",
     "apps.overhauls",
     "apps.policies",
+    "apps.fmea",
     "apps.review",
     "maintsite.demo",
 ]
