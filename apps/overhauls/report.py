@@ -8,6 +8,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from apps.equipment.checks import today
 from apps.kinds import KINDS
 from apps.kinds.overhaul import OverhaulInput, Overruns
 from apps.kinds.overhaul_study import purchases_of, risk_of
@@ -99,6 +100,9 @@ class Report:
     def proof(self) -> str:
         """How sure the solver is."""
         status, gap = self.result["status"], self.result["gap"]
+        remedies = (self.result["explanation"] or {}).get("remedies", [])
+        if self.has_plan and any(remedy["plan"] == self.shown.plan for remedy in remedies):
+            return _("Needs a remedy; not optimised")
         if self.by_hand or status == "evaluated":
             return _("Chosen by hand") if self.has_plan else ""
         if status == "optimal":
@@ -229,8 +233,11 @@ class Report:
     def remedies(self) -> list[dict[str, str]]:
         explanation = self.result["explanation"]
         sentences, first = explanation["sentences"], len(explanation["no_allowed_start"])
-        plans = {at: plan_text(remedy["plan"]) for at, remedy in enumerate(explanation["remedies"], first)}
-        return [{"text": text, "address": plans.get(at, "")} for at, text in enumerate(sentences)][first:]
+        offers = {
+            at: {"address": plan_text(remedy["plan"]), "rule": remedy["rule"]}
+            for at, remedy in enumerate(explanation["remedies"], first)
+        }
+        return [{"text": text} | offers.get(at, {}) for at, text in enumerate(sentences)][first:]
 
     @property
     def sweeps(self) -> list[dict[str, Any]]:
@@ -267,6 +274,21 @@ class Report:
             | {"name": self.names[purchase["machine"] - 1]}
             for purchase in purchases_of(self.fleet, self.shown.plan)
         ]
+
+    @property
+    def purchase_total(self) -> dict[str, float]:
+        return {key: sum(row[key] for row in self.purchases) for key in ("purchase_cost", "holding_cost")}
+
+    @property
+    def without_kit(self) -> list[tuple[str, Period]]:
+        """Each overhaul for which no order is in time, with its start."""
+        late = [place - 1 for rule, place in self.shown.violations if rule == "spare"]
+        return [(self.names[at], self.periods[self.shown.plan[at] - 1]) for at in late]
+
+    @property
+    def past_ordering(self) -> list[str]:
+        day = today(self.run.plant)
+        return [row["name"] for row in self.purchases if self.dated and row["last_order"].first_day < day]
 
     @property
     def from_stock(self) -> list[str]:

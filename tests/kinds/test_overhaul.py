@@ -245,10 +245,20 @@ def test_doubtful_data_gets_a_warning(change, words):
         ({"plan": [0, 0, 5]}, "plan[2]: must be at most 4"),
         ({"weights": [0, 0, 0]}, "weights: must not all be 0"),
         ({"ranges": "extremes", "shortage": "lost"}, "ranges: can be extremes only"),
-        ({"method": "best"}, "method: must be one of max-min, goal-attainment"),
+        ({"method": "best"}, "method: must be 'max-min' or 'goal-attainment'"),
     ],
 )
 def test_bad_input_is_refused_by_field(change, message):
     with pytest.raises(InvalidInput) as error:
         compute(SMALL | change)
     assert message in str(error.value)
+
+
+def test_the_shortage_to_accept_is_never_rounded_down():
+    case = SMALL | {"capacity": [0, 0, 0], "demand": [12_341, 0, 0, 0]}
+    assert "12,400 in period 1" in compute(case)["explanation"]["sentences"][0]
+
+
+@pytest.mark.parametrize("sold", [True, False])
+def test_profit_that_rests_on_output_beyond_demand_is_pointed_out(sold):
+    assert ("beyond demand" in " ".join(compute(SMALL | {"sell_surplus": sold})["warnings"])) == sold

@@ -20,7 +20,8 @@ from apps.overhauls.forms import BasicsForm, SolveForm, UploadForm
 from apps.overhauls.grids import Boxes
 from apps.overhauls.inputs import Filling, digest_of
 from apps.overhauls.models import Scenario
-from apps.overhauls.workbook import apply_upload, read_upload, sheets_of
+from apps.overhauls.sheets import sheets_of
+from apps.overhauls.workbook import apply_upload, read_upload
 from apps.tables import TableError
 from apps.web.downloads import workbook_download
 from apps.web.lists import paginate
@@ -53,6 +54,12 @@ def basics(request: PlantRequest, plant: Plant, pk: int | None = None) -> HttpRe
                 form.fill()
             if pk is None:
                 services.create_scenario(scenario, user=request.user)
+            elif {"first_day", "period_length"} & set(form.changed_data):
+                words = _(
+                    "The dates have changed, but every value stays with its period's number. Check demand, "
+                    "deadlines, blackouts, pins, order periods and all that is given in or per period."
+                )
+                messages.warning(request, words)
             return redirect("overhauls:data", plant.slug, scenario.pk)
         except ValidationError as error:
             add_errors(form, error)
@@ -132,8 +139,14 @@ def upload(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
             with services.changing(scenario, user=request.user, action="uploaded data to"):
                 apply_upload(scenario, read)
             taken = ngettext("%d value was stored.", "%d values were stored.", read.taken) % read.taken
+            if read.cleared:
+                cleared = ngettext(
+                    "%d earlier value was cleared.", "%d earlier values were cleared.", read.cleared
+                )
+                read.notes.insert(0, cleared % read.cleared)
             if not read.faults:
-                messages.success(request, " ".join([taken, *read.notes[:10]]))
+                tell = messages.warning if read.notes else messages.success
+                tell(request, " ".join([taken, *read.notes[:10]]))
                 return redirect("overhauls:data", plant.slug, pk)
             context |= {"upload": read, "taken": taken, "faults": read.faults[:_FAULTS_SHOWN]}
     return render(request, "overhauls/upload.html", context)
