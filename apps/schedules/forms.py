@@ -11,7 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.equipment.models import Asset, Clock, Component
-from apps.equipment.names import tidy
+from apps.equipment.names import name_key, tidy
 from apps.equipment.vocabulary import unit_words
 from apps.kinds.schedule import NAME_LENGTH, is_name
 from apps.schedules import inputs
@@ -170,7 +170,11 @@ class RegistryForm(_FiguresForm):
     aged = forms.BooleanField(label=_("Start at their present ages, not new"), required=False)
 
     def __init__(self, data: Any, *, system: System, component: Component, assets: Any) -> None:
-        initial = {"subsystem": component.name, "layout": "parallel"}
+        # A fan's bearing must not land in parallel with a pump's only because they share a name.
+        others = system.blocks.exclude(component=component).values_list("subsystem", flat=True)
+        taken = name_key(component.name) in map(name_key, others)
+        name = str(component)[:NAME_LENGTH] if taken else component.name
+        initial = {"subsystem": name, "layout": "parallel"}
         if (price := component.cost_preventive) is not None:
             shares = zip(inputs.COSTS, (0.05, 0.5, 1), strict=True)
             initial |= {name: as_text(round(float(price) * share, 2)) for name, share in shares}

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from apps.equipment.models import Asset, Component
+from apps.equipment.models import Asset, AssetClass, Component
 from apps.history.analysis.models import Analysis, Life
 from apps.runs.models import Run
 from apps.schedules.models import System
@@ -126,6 +126,15 @@ def test_the_registry_fills_in_fits_costs_and_present_ages(pages, system, seal, 
     assert second.figures == pytest.approx(expected)
     assert "P-2 Seal: its present age is not known" in text and "Out of date" not in text
     assert "already" in text_of(add(pages, system, seal, pumps[:1]))
+
+
+def test_parts_that_only_share_a_name_are_not_offered_one_subsystem(pages, system, seal, pumps):
+    fans = AssetClass.objects.create(plant=seal.plant, key="fan", name="Fan")
+    fan = Asset.objects.create(plant=seal.plant, key="f-1", number="F-1", asset_class=fans)
+    fan_seal = Component.objects.create(plant=seal.plant, key="seal", name="Seal", asset_class=fans)
+    for component, asset in ((seal, pumps[0]), (fan_seal, fan), (seal, pumps[1])):
+        add(pages, system, component, [asset])
+    assert [block.subsystem for block in system.blocks.all()] == ["Seal", "Fan / Seal", "Seal"]
 
 
 def test_a_fit_on_another_clock_is_not_used(pages, system, seal, pumps):
