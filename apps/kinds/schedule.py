@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, PlainValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
 from apps.kinds.fields import WHOLE, Model, NotNegative, Positive, Unit
 from apps.kinds.kind import Kind, Progress
@@ -42,6 +42,11 @@ def _search(value: object) -> object:
     return value
 
 
+def _digits(row: object) -> object:
+    """A table's row may be written as "0131"."""
+    return list(map(int, row)) if isinstance(row, str) and row.isascii() and row.isdecimal() else row
+
+
 def _replacement_renews(factors: list[float]) -> list[float]:
     if factors[2] != 1:
         raise Conflict((2,), f"must be 1, as a replacement makes a component new, got {shown(factors[2])}")
@@ -54,9 +59,8 @@ _Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 _Factor = Annotated[float, Field(strict=True, gt=0, le=1), AfterValidator(lambda value: max(value, 1e-30))]
 _Action = Annotated[int, Field(strict=True, ge=0, le=3), WHOLE]
 _Period = Annotated[int, Field(strict=True, ge=1, le=MOST_PERIODS), WHOLE]
-_Table = Annotated[
-    list[Annotated[list[_Action], Field(max_length=MOST_PERIODS)]], Field(max_length=MOST_COMPONENTS)
-]
+_Row = Annotated[list[_Action], Field(max_length=MOST_PERIODS), BeforeValidator(_digits)]
+_Table = Annotated[list[_Row], Field(max_length=MOST_COMPONENTS)]
 _THREE = Field(min_length=3, max_length=3, description="For service, repair and replacement.")
 
 

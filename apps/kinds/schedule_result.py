@@ -60,7 +60,7 @@ class OtherFloor(Model):
 class WorkableLimit(Model):
     """A higher limit, with a schedule that is feasible under it."""
 
-    resource_limit: float
+    resource_limit: float | None = Field(description="The input's own, if the plain GA missed this schedule.")
     schedule: list[list[int]]
     total_cost: float
 

@@ -140,9 +140,10 @@ def _searched(given: ScheduleInput, limits: Reach, progress: Progress) -> dict[s
         result["periodic"] = _priced(found.periodic) | {"saving": saving}
     if found.leanest and not best.feasible:
         peak = max(each.resource for each in found.leanest.evaluation.periods)
-        result["workable_limit"] = _priced(found.leanest) | {
-            "resource_limit": max(round(peak, 10), peak - 1e-10)
-        }
+        # Only the plain algorithm can end with none while one is known within the present limit.
+        enough = found.leanest.evaluation.feasible
+        limit = given.resource_limit if enough else max(round(peak, 10), peak - 1e-10)
+        result["workable_limit"] = _priced(found.leanest) | {"resource_limit": limit}
     return result
 
 
@@ -193,12 +194,16 @@ def _summary(given: ScheduleInput, limits: Reach, result: dict[str, Any]) -> str
     cost = f"{figure(result['total_cost'], 6)} over {counted(result['periods'], 'period')}"
     if result["status"] == "evaluated":
         return f"This schedule costs {cost} and {f'fails in {failing}' if periods else 'is feasible'}."
+    around = " around the locks" if given.locks else ""
     if result["feasible"]:
         subject = "cheapest schedule" if result["status"] == "optimal" else "best schedule found"
-        return f"The {subject} costs {cost}."
+        return f"The {subject}{around} costs {cost}."
     verdict = "None found: the search met no feasible schedule, though one may exist."
     if result["status"] == "infeasible":
-        verdict = "Every schedule was tried, and none is feasible."
+        verdict = f"Every schedule{around} was tried, and none is feasible."
     limit = result.get("workable_limit", {}).get("resource_limit")
     remedy = "" if limit is None else f" A resource limit of {limit:.10g} is enough."
+    if "workable_limit" in result and limit == given.resource_limit:
+        verdict = "None found: the plain genetic algorithm met no feasible schedule, though one exists."
+        remedy = " Use the default search."
     return f"{verdict} The nearest fails in {failing}.{remedy}"

@@ -77,9 +77,13 @@ class Report:
             return _(
                 "None found: the search met no schedule that keeps both the floor and the resource limit."
             )
+        locks = self.given.locks
+        if status == "infeasible" and locks:
+            return _("No schedule keeps the locks, the floor and the resource limit: every one was tried.")
         if status == "infeasible":
             return _("No schedule keeps both the floor and the resource limit: every one was tried.")
-        subject = {"optimal": _("The cheapest schedule"), "best-found": _("The best schedule found")}.get(
+        cheapest = _("The cheapest schedule around the locks") if locks else _("The cheapest schedule")
+        subject = {"optimal": cheapest, "best-found": _("The best schedule found")}.get(
             status, _("With your changes, the schedule") if self.table.changed else _("This schedule")
         )
         words = {"subject": subject, "cost": self._cost(result["total_cost"]), "floor": self.floor}
@@ -94,7 +98,8 @@ class Report:
         result, found = self.result, []
         if not result["feasible"]:
             if result["status"] in ("none-found", "infeasible") and not self.table.changed:
-                found += [_("One may still exist.")] * (result["status"] == "none-found")
+                if result["status"] == "none-found" and not self.was_missed:
+                    found.append(_("One may still exist."))
                 found.append(_("The nearest schedule is shown."))
             return [*found, self.faults]
         if periodic := result["periodic"]:
@@ -105,11 +110,18 @@ class Report:
             gap = max(result["total_cost"] - self.bound, 0)
             words = {"bound": self._cost(self.bound), "gap": self._money(gap)}
             words["share"] = percent(gap / (result["total_cost"] or 1), 1)
+            words["none"] = _("With these locks, none") if self.given.locks else _("None")
             found.append(
-                _("None can cost less than %(bound)s, so at most %(gap)s (%(share)s) is left to gain.")
+                _("%(none)s can cost less than %(bound)s, so at most %(gap)s (%(share)s) is left to gain.")
                 % words
             )
         return found
+
+    @property
+    def was_missed(self) -> bool:
+        """Whether the plain GA found nothing although a feasible schedule is known."""
+        offer = self.found["workable_limit"]
+        return offer is not None and offer["resource_limit"] == self.given.resource_limit
 
     @property
     def bound(self) -> float | None:
@@ -166,7 +178,7 @@ class Report:
     def warnings(self) -> list[str]:
         stopped = [_("The search was stopped early. A full one may find a cheaper schedule.")]
         return (
-            stopped * self.found["stopped"]
+            stopped * (self.found["stopped"] and self.found["status"] in ("best-found", "none-found"))
             + self.found["warnings"]
             + self.table.run.origins.get("cautions", [])
         )

@@ -19,8 +19,10 @@ from apps.runs.models import Run
 from apps.schedules.inputs import ACTIONS
 from apps.schedules.models import System
 from apps.schedules.report import Report
+from apps.schedules.selectors import is_out_of_date, system_of
 from apps.web.calendars import Entry, calendar_download
 from apps.web.downloads import workbook_download
+from apps.web.figures import figure
 
 _ACTION_KEYS = ("none", "service", "repair", "replace")
 _LONGEST_DAYS = 200 * 365
@@ -50,7 +52,7 @@ def default_dates(run: Run, system: System | None) -> dict[str, Any]:
 
 class WorkList:
     def __init__(self, report: Report, *, starts_on: date, usage_per_day: float = 1) -> None:
-        self.report, self.run = report, report.table.run
+        self.report, self.run, self.usage_per_day = report, report.table.run, usage_per_day
         days = report.result["interval"] / usage_per_day
         if days * report.result["periods"] > _LONGEST_DAYS:
             raise ValidationError(_("The work would run for over 200 years. Check the use per calendar day."))
@@ -77,6 +79,12 @@ class WorkList:
             if (action := table.schedule[row][at])
         ]
 
+    def _staleness(self) -> list[str]:
+        """A file outlives the page that would have said so."""
+        system = system_of(self.run)
+        stale = system is not None and is_out_of_date(self.run, system)
+        return [_("Out of date: the system has changed since this run.")] if stale else []
+
     def workbook(self) -> HttpResponse:
         report = self.report
         keys = list(Period.model_fields)
@@ -84,6 +92,8 @@ class WorkList:
         rows = zip(report.given.components, report.table.schedule, strict=True)
         about = [(_("Result"), " ".join([report.headline, *report.remarks])), (_("Run"), self.run.pk)]
         about += [(name, f"{value} ({note})") for name, value, note in report.inputs]
+        about.append((_("Use per calendar day"), f"{figure(self.usage_per_day, 9)} {report.units.ages}"))
+        about += [(_("Take care"), warning) for warning in self._staleness() + report.warnings]
         sheets: dict[str, Any] = {
             "Work list": (list(Job.__annotations__), [list(vars(job).values()) for job in self.jobs()]),
             "Schedule": (
@@ -94,13 +104,13 @@ class WorkList:
                 ],
             ),
             "Periods": (["date", *keys], [[day, *(each[key] for key in keys)] for day, each in periods]),
-            "About": (["item", "value"], about + [(_("Take care"), warning) for warning in report.warnings]),
+            "About": (["item", "value"], about),
         }
         return workbook_download(sheets, name=self._name)
 
     def calendar(self) -> HttpResponse:
         """One entry per period. A later schedule of the same system has the same keys, and replaces these."""
-        origins, entries = self.run.origins, []
+        origins, entries, notes = self.run.origins, [], [self.report.faults, *self._staleness()]
         owner = f"system-{origins['system_id']}" if "system_id" in origins else f"run-{self.run.pk}"
         for period, group in groupby(self.jobs(), key=lambda job: job.period):
             jobs = list(group)
@@ -114,7 +124,7 @@ class WorkList:
                     key=f"schedule-{self.run.plant.slug}-{owner}-period-{period}",
                     title=_("%s, with a shutdown") % title if jobs[0].shutdown else title,
                     first_day=jobs[0].date,
-                    text="\n".join(filter(None, [*lines, self.report.faults])),
+                    text="\n".join(filter(None, [*lines, *notes])),
                 )
             )
         return calendar_download(entries, name=self._name)

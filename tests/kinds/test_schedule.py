@@ -43,6 +43,20 @@ def test_the_printed_schedule_misses_the_floor():
     assert result["costs"] == pytest.approx({"actions": 1049.8, "failure": 3208.37987261, "shutdown": 1000})
 
 
+def test_a_row_may_be_a_string_of_digits():
+    written = REFERENCE["printed"]["table5_schedule"]
+    assert compute(EXAMPLE | {"schedule": written}) == compute(EXAMPLE | {"schedule": PRINTED})
+
+
+@pytest.mark.parametrize("limit", [100, None])
+def test_a_miss_of_the_plain_algorithm_is_not_blamed_on_the_limit(limit):
+    inputs = EXAMPLE | {"reliability_floor": 0.938, "resource_limit": limit}
+    result = compute(inputs | {"search": "plain-ga", "effort": 0.01})
+    assert result["status"] == "none-found" and result["summary"].endswith("Use the default search.")
+    assert result["workable_limit"]["resource_limit"] == limit
+    assert compute(inputs | {"schedule": result["workable_limit"]["schedule"]})["feasible"]
+
+
 def test_enumeration_proves_that_too_few_resources_allow_no_schedule():
     result = compute(TINY["tight_resources"]["inputs"] | {"resource_limit": 3})
     assert (result["status"], result["feasible"]) == ("infeasible", False)
@@ -129,6 +143,7 @@ REFUSED = [
     (EXAMPLE | {"schedule": PRINTED[1:]}, "schedule: must have one row per component (10), got 9"),
     (EXAMPLE | {"start": [[0], *PRINTED[1:]]}, "start[0]: must have one action per period (10), got 1"),
     (EXAMPLE | {"schedule": [[4] * 10, *PRINTED[1:]]}, "schedule[0][0]: must be at most 3"),
+    (EXAMPLE | {"schedule": ["4" * 10, *PRINTED[1:]]}, "schedule[0][0]: must be at most 3, got 4"),
     (EXAMPLE | {"locks": [LOCK | {"component": "x"}]}, "locks[0].component: must be a component's id"),
     (EXAMPLE | {"locks": [LOCK | {"period": 11}]}, "locks[0].period: must be at most 10"),
     (EXAMPLE | {"locks": [LOCK, LOCK]}, "locks[1]: names a cell that is locked already"),

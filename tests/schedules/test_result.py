@@ -8,6 +8,7 @@ from openpyxl import load_workbook
 from apps.kinds import KINDS
 from apps.runs.models import Run
 from apps.runs.services import start_run
+from apps.schedules import services
 from apps.schedules.models import System
 from tests.intervals.conftest import decision_of, text_of
 from tests.methods.schedule.systems import EXAMPLE, TINY
@@ -45,14 +46,17 @@ def test_a_changed_cell_shows_its_effect_and_leaves_the_run_frozen(pages, tiny):
 def test_a_search_keeps_the_locks_until_they_are_opened(pages, tiny):
     first, _ = pages.search(tiny)
     pages.post("cell", first, row=1, period=0, action=3, locked="on")
-    second, _ = pages.finish(pages.post("run", first, **QUICK))
+    second, page = pages.finish(pages.post("run", first, **QUICK))
+    assert decision_of(page).startswith("The cheapest schedule around the locks costs")
+    assert second.result["summary"].startswith("The cheapest schedule around the locks costs")
+    assert "With these locks, none can cost" in text_of(pages.post("cell", second, row=0, period=0, action=1))
     assert second.input["locks"] == [{"component": "B", "period": 1, "action": 3}]
     assert second.result["total_cost"] == pytest.approx(first.result["total_cost"] + 40)
     assert "a later schedule" in text_of(pages.get("run", first))
     third, _ = pages.search(tiny, keep_locks="on")
     assert third.input["locks"] == second.input["locks"]
     page = pages.post("cell", third, row=1, period=0, action=0)
-    assert "None can cost less" not in text_of(page)
+    assert "can cost less" not in text_of(page)
     assert (
         pages.finish(pages.post("run", third, **QUICK))[0].result["total_cost"] == first.result["total_cost"]
     )
@@ -63,6 +67,23 @@ def test_locks_that_cannot_be_kept_are_refused_on_their_page(pages, tiny):
     pages.post("cell", run, row=2, period=2, action=0, locked="on")
     assert "they break the floor or the limit in period 3" in text_of(pages.post("run", run, **QUICK))
     assert Run.objects.count() == 1
+
+
+def test_a_proof_that_rests_on_locks_says_so(pages, tiny):
+    run, _ = pages.search(tiny)
+    pages.post("cell", run, row=2, period=1, action=1, locked="on")
+    locked, page = pages.finish(pages.post("run", run, **QUICK))
+    assert decision_of(page).startswith("No schedule keeps the locks, the floor and the resource limit")
+    assert locked.result["summary"].startswith("Every schedule around the locks was tried")
+
+
+def test_a_miss_of_the_plain_algorithm_leads_to_the_default_search(pages, build):
+    system = build(reliability_floor=0.938, resource_limit=None)
+    started = services.start_search(system, user=None, search="plain-ga", effort=0.01)
+    run, page = pages.finish(pages.get("run", started))
+    assert "the plain GA missed it" in text_of(page) and "may still exist" not in text_of(page)
+    again, page = pages.finish(pages.post("adopt", run, offer="limit"))
+    assert again.result["feasible"] and again.input["resource_limit"] is None
 
 
 def test_none_found_shows_the_nearest_and_the_offered_limit_works(pages, build):
@@ -109,6 +130,15 @@ def test_the_work_list_is_dated_and_holds_the_changes(pages, tiny):
     assert events[1]["description"].startswith("Repair: A (1)\nService: B (1)\nReplace: C (2)")
     for usage, message in (("25", "at most 24"), ("0.001", "over 200 years"), ("", "required")):
         assert message in text_of(pages.get("work_list", run, usage_per_day=usage))
+
+    assert ("Use per calendar day", "16 running hours") in book["About"].values
+    assert "Out of date" not in events[0]["description"]
+    services.change_settings(tiny, user=None, reliability_floor=0.8)
+    assert "Out of date" in str(
+        [*load_workbook(io.BytesIO(pages.get("work_list", run).content))["About"].values]
+    )
+    events = Calendar.from_ical(pages.get("work_list", run, format="ics").content).events
+    assert "Out of date" in events[0]["description"]
 
 
 def test_runs_with_no_system_have_pages_too(pages, plant, tiny):

@@ -54,7 +54,7 @@ class Search:
     lower_bound: float | None
     periodic: Plan | None  # The best feasible one found in which each component keeps a fixed cycle.
     other_floors: dict[float, Plan | None]
-    leanest: Plan | None  # If `best` is not feasible: one that meets the floor, with more resource.
+    leanest: Plan | None  # If `best` is not feasible: one that meets the floor, perhaps over the limit.
 
 
 class _Stopped(Exception):
@@ -143,7 +143,7 @@ class _Searcher:
                 else:
                     genetic.evolve(self.main, periodic, steps=self.budget, guests=guests)
             if not self.best.feasible and not proven:
-                leanest = self._with_more_resource()
+                leanest = periodic if periodic.feasible else self._with_more_resource()
             others = self._other_floors(floors)
             stopped = False
         if not self.has_best:

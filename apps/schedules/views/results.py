@@ -117,7 +117,8 @@ def adopt(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
         offer := (offers | {"limit": table.found["workable_limit"]}).get(request.POST.get("offer", ""))
     ) is None:
         raise BadRequest("The result makes no such offer.")
-    changes = {key: offer[key] for key in ("reliability_floor", "resource_limit") if key in offer}
+    keys = [key for key in ("reliability_floor", "resource_limit") if key in offer]
+    changes = {key: offer[key] for key in keys if offer[key] != getattr(table.given, key)}
     options = {"search": "default", "start": offer["schedule"] or table.schedule}
     return _again(request, table, options, **changes)
 
