@@ -6,6 +6,7 @@ import pytest
 
 from apps.kinds import KINDS
 from maintsite.cli import main
+from tests.kinds.examples import example_result
 from tests.support import ROOT
 
 TEXT = '{\n"ages": [5, 9, 12],\n"unit": "journées"\n}\n'
@@ -24,7 +25,7 @@ def compute(tmp_path, capsys):
 @pytest.mark.parametrize("kind", list(KINDS))
 def test_it_prints_the_result_and_nothing_else(compute, kind):
     status, out, err = compute(json.dumps(KINDS[kind].example()), kind)
-    assert (status, json.loads(out), err) == (0, KINDS[kind].compute(KINDS[kind].example()), "")
+    assert (status, json.loads(out), err) == (0, example_result(kind), "")
 
 
 def test_it_reads_standard_input_and_writes_no_file(tmp_path):

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apps.kinds import KINDS, InvalidInput, Problem
+from tests.kinds.examples import example_result
 from tests.methods.samples import quick
 from tests.support import ROOT
 
@@ -32,7 +33,7 @@ def test_the_example_computes_to_plain_json_and_reports_progress(kind):
 @each_kind
 def test_a_validated_input_can_be_stored_and_computed_again(kind):
     stored = kind.validate(kind.example()).model_dump(mode="json")
-    assert kind.compute(stored) == kind.compute(kind.example())
+    assert kind.compute(stored) == example_result(kind.name)
 
 
 @each_kind
@@ -56,8 +57,9 @@ def test_validating_loads_neither_scipy_nor_django():
 @given(data=st.data(), value=json_values)
 def test_any_value_in_any_field_gives_a_result_or_a_plain_refusal(kind, data, value):
     key = data.draw(st.sampled_from(list(kind.input_model.model_fields)))
+    example = kind.example() | ({"effort": 0.01} if kind.name == "schedule" else {})
     try:
-        assert kind.compute(kind.example() | {key: value}).keys() == kind.result_model.model_fields.keys()
+        assert kind.compute(example | {key: value}).keys() == kind.result_model.model_fields.keys()
     except InvalidInput as error:
         assert str(error).isprintable()
         assert "Input should" not in str(error)

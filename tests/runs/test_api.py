@@ -8,6 +8,7 @@ from drf_spectacular.validation import validate_schema
 from apps.kinds import KINDS
 from apps.runs.api import router
 from apps.runs.models import Run
+from tests.kinds.examples import example_result
 from tests.runs.inline import drain
 
 RUNS = "/api/v1/runs/"
@@ -38,7 +39,7 @@ def test_a_computation_gives_its_result_as_the_schema_describes_it(api, engineer
     drain()
     run = client.get(answer["Location"]).json()
     assert (run["state"], run["created_by"]) == ("done", "engineer")
-    assert run["result"] == KINDS[name].compute(body["input"])
+    assert run["result"] == example_result(name)
     conforms(run, schema, "Run")
     conforms(run["result"], schema, f"{name.title()}Result")
 

@@ -10,6 +10,7 @@ import psycopg
 import pytest
 
 from apps.kinds import KINDS
+from tests.kinds.examples import example_result
 from tests.runs.rig.driver import Held, Submitted, is_alive, rigged
 from tests.servers import SETUPS, wait_for
 
@@ -45,7 +46,7 @@ def assert_done_once(row, *, crashes):
 
 def test_a_computation_gives_the_same_result_as_in_this_process(site):
     for name, kind in KINDS.items():
-        assert Submitted(site, name, kind.example()).ended()["result"] == kind.compute(kind.example())
+        assert Submitted(site, name, kind.example()).ended()["result"] == example_result(name)
 
 
 def test_children_are_kept_between_jobs(site):

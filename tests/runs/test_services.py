@@ -8,6 +8,7 @@ from apps.runs.execution import execute, settle
 from apps.runs.models import FrozenRunError, Run
 from apps.runs.services import NotRetryableError, cancel_run, retry_run, start_run
 from maintsite import __version__
+from tests.kinds.examples import example_result
 from tests.runs.inline import drain
 
 
@@ -29,7 +30,7 @@ def test_every_kind_runs_without_registration(plant, name):
     example = KINDS[name].example()
     run = ended(start_run(plant=plant, user=None, kind=name, input=example, origins={"file": "a.csv"}))
     assert (run.state, run.progress, run.attempt, run.version) == ("done", 1, 1, __version__)
-    assert (run.input, run.origins, run.result) == (example, {"file": "a.csv"}, KINDS[name].compute(example))
+    assert (run.input, run.origins, run.result) == (example, {"file": "a.csv"}, example_result(name))
 
 
 def test_refused_input_stores_no_run(plant):
