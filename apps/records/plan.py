@@ -261,6 +261,9 @@ class _RowReader:
         usual = self._unit_cell(cells)
         no_pm = fold(cells["interval"]) in _NO_PM
         interval = None if no_pm else self._span("interval", cells, usual)
+        if interval is None and cells["interval"] and not no_pm:
+            why = "is no interval; for run to failure, leave it blank"
+            raise self._bad("interval", f"{quoted(cells['interval'])} {why}")
         if interval and usual and interval[2] != usual:
             raise self._bad("interval", f"it is in {interval[2]}, but the unit beside it is {usual}")
         usual = interval[2] if interval else usual or self._header_unit("interval")

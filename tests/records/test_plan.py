@@ -80,6 +80,7 @@ def test_limits_windows_and_beliefs():
     ("header", "cells", "words"),
     [
         ("interval", "90", "needs a unit"),
+        ("interval_days", "n/a", "leave it blank"),
         ("interval_days", "-5", "must be from"),
         ("interval_days", "soon", '"interval_days"'),
         ("interval,unit", "3,fortnights", "fortnights"),

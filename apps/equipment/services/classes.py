@@ -15,7 +15,16 @@ from apps.equipment.selectors import by_key, current_tasks
 from apps.equipment.services.rows import BATCH, delete_unless_held, is_held
 
 _STATED = Q(tasks__isnull=False) | ~Q(**dict.fromkeys(checks.FIGURES))
-_TASK_FIELDS = ("interval", "clock", "basis", "skip_window", "limit", "effective_from")
+_TASK_FIELDS = (
+    "interval",
+    "clock",
+    "unit",
+    "basis",
+    "skip_window",
+    "limit",
+    "limit_reason",
+    "effective_from",
+)
 
 
 def ensure_classes(plant: Plant, names: Iterable[str]) -> dict[str, AssetClass]:

@@ -1,4 +1,4 @@
-"""Keeps the review in step with the analysis. Whoever looks at the verdicts sets off their renewal."""
+"""Keeps the review in step with the analysis. Each analysis, and whoever looks, sets off its renewal."""
 
 from dataclasses import dataclass, replace
 

@@ -4,7 +4,9 @@ So it ends with any number of workers, one included, and whatever becomes of tho
 """
 
 import time
+from collections.abc import Callable
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -17,10 +19,12 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from apps.accounts.models import Plant
+from apps.history.analysis import refresh as analysis
 from apps.history.analysis.selectors import current_analysis
 from apps.records.plan_results import plant_summary
 from apps.review.plan.models import Chunk, Review, TaskReview
-from apps.review.plan.refresh import JOB
+from apps.review.plan.refresh import JOB, review_status
+from apps.review.plan.selectors import current_review
 from apps.runs import jobs
 from apps.runs.jobs import JobContext, JobError
 from apps.runs.models import Run
@@ -36,6 +40,18 @@ _CHUNKS_PER_SHARE = 4  # Fewer would not repay a worker's start.
 def register_jobs() -> None:
     jobs.register(JOB, label=gettext_lazy("Plant review"), work=_review, page=_page, on_stop=_discard)
     jobs.register(SHARE_JOB, label=gettext_lazy("Share of the plant review"), work=_share, page=_page)
+    # The history cannot import the review, so its job is given a last step here.
+    if first := jobs.find(analysis.JOB):
+        work = partial(_then_review, first.work)
+        jobs.register(analysis.JOB, label=first.label, work=work, page=first.page, on_stop=first.on_stop)
+
+
+def _then_review(analyse: Callable[[JobContext], dict[str, Any]], context: JobContext) -> dict[str, Any]:
+    """New orders renew a plant's review though nobody is looking at it."""
+    result = analyse(context)
+    if current_review(context.run.plant):
+        review_status(context.run.plant)
+    return result
 
 
 def _page(run: Run) -> str:
@@ -75,9 +91,9 @@ def _review(context: JobContext) -> dict[str, Any]:
 
 def _state(plant: Plant) -> tuple[int, Any]:
     """The plant's revision, and when its lives were made."""
-    analysis = current_analysis(plant)
+    lives = current_analysis(plant)
     revision = Plant.objects.values_list("revision", flat=True).get(pk=plant.pk)
-    return revision, analysis.finished_at if analysis else None
+    return revision, lives.finished_at if lives else None
 
 
 def _fill(context: JobContext, review: Review) -> None:

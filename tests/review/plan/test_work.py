@@ -63,6 +63,7 @@ def test_a_new_order_dates_the_review_and_it_is_renewed(reviewed, plant, enginee
     assert client.post("/api/v1/orders/", {"orders": [order]}).status_code == 200
     stale = client.get("/api/v1/plant-review/").json()
     assert not stale["fresh"] and stale["run_id"] and stale["summary"]["tasks"] == 4
+    assert drain() == 2 and review_status(plant).fresh
     assert (
         settle(plant)["Rotor"].result["lives"]["failures"]
         == reviewed["Rotor"].result["lives"]["failures"] + 1
