@@ -24,7 +24,7 @@ TARGET, MEGABYTES, PEER_TASKS = 40, 1000, 20
 
 
 def large_plant(size):
-    return simulated_plant(1, tasks=500 * size, assets=20, scales=(105, 1050))
+    return simulated_plant(1, tasks=500 * size, assets=20, scales=(100, 1000))
 
 
 def plain_reader(path):
