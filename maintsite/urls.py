@@ -4,6 +4,7 @@ from drf_spectacular.views import SpectacularJSONAPIView, SpectacularSwaggerSpli
 from apps.accounts.plant_api import PlantView
 from apps.equipment import api as equipment_api
 from apps.experts import api as experts_api
+from apps.fmea import api as fmea_api
 from apps.history import api as history_api
 from apps.policies import api as policies_api
 from apps.review import api as review_api
@@ -19,6 +20,7 @@ _api = [
     *review_api.urlpatterns,
     *runs_api.router.urls,
     *policies_api.router.urls,
+    *fmea_api.router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
     re_path("", web.unknown_api_route),
@@ -26,6 +28,7 @@ _api = [
 _plant_pages = [
     path("", include("apps.review.urls")),
     path("", include("apps.policies.urls")),
+    path("", include("apps.fmea.urls")),
     path("", include("apps.intervals.urls")),
     path("", include("apps.history.urls")),
     path("", include("apps.experts.urls")),
@@ -35,6 +38,7 @@ _plant_pages = [
 urlpatterns = [
     path("", include("apps.accounts.urls")),
     path("", include("apps.experts.invited_urls")),
+    path("", include("apps.fmea.invited_urls")),
     path("demo/", create_demo, name="demo"),
     path("p/<slug:plant>/", include(_plant_pages)),
     path("api/v1/", include(_api)),
