@@ -1,5 +1,6 @@
 """One task's review as plain data, for the command, the pages and the API. Importing this loads SciPy."""
 
+import json
 import logging
 import math
 import zlib
@@ -39,7 +40,9 @@ def review_task(
 ) -> dict[str, Any]:
     """Never raises: a task that cannot be analysed gets "cannot-tell" and the reason."""
     try:
-        result = _review(task, evidence, borrowed, settings)
+        with np.errstate(all="ignore"):
+            result = _review(task, evidence, borrowed, settings)
+        json.dumps(result, allow_nan=False)  # An overflow in one task must not spoil the whole result.
     except (ArithmeticError, ValueError, IndexError):
         logger.exception("The task on %r could not be reviewed.", task.row.component)
         result = unreviewed(task.row, "Its figures are beyond what the review can compute.", "Check them.")
@@ -119,7 +122,7 @@ def _review(
         facts["warnings"].append(plan_wording.borrowing(facts["prior"], evidence.sample.failures))
     if (test := facts["backtest"]) and test["surprising"]:
         facts["warnings"].append(plan_wording.missed(test))
-    if row.cost_failure is None or row.cost_preventive is None or not row.cost_failure:
+    if not row.cost_failure or not row.cost_preventive:
         return unreviewed(row, *plan_wording.no_costs(row)) | facts
 
     doubt = settings.cost_uncertainty if row.cost_uncertainty is None else row.cost_uncertainty
@@ -273,7 +276,7 @@ def _forecast(
         settings.lead_days if row.lead_days is None else row.lead_days,
     )
     cost = None
-    if row.cost_failure and row.cost_preventive is not None:
+    if row.cost_failure and row.cost_preventive:
         doubt = settings.cost_uncertainty if row.cost_uncertainty is None else row.cost_uncertainty
         prices = Costs(failure=row.cost_failure, preventive=row.cost_preventive, uncertainty=doubt).draws()
         cost = _band(prices[0] * counts.failures + prices[1] * counts.pms)

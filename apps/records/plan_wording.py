@@ -50,11 +50,9 @@ def no_use(row: PlanRow) -> tuple[str, str]:
 
 
 def no_costs(row: PlanRow) -> tuple[str, str]:
-    if row.cost_failure == 0 and row.cost_preventive is not None:
-        return "The cost of a failure is given as 0.", "The whole cost of a failure, with lost production."
     costs = {"a failure": row.cost_failure, "a planned replacement": row.cost_preventive}
-    missing = " and of ".join(name for name, cost in costs.items() if cost is None)
-    return f"The cost of {missing} is not given, and none is assumed.", f"The whole cost of {missing}."
+    missing = " and of ".join(name for name, cost in costs.items() if not cost)
+    return f"The cost of {missing} is blank or 0, and none is assumed.", f"The whole cost of {missing}."
 
 
 def borrowing(prior: Result, failures: int) -> str:

@@ -7,6 +7,7 @@ Size 1 is 2,000 assets and 200,000 orders. The command runs as a process of its 
 Times are CPU seconds. The exit status is 1 if a target is missed.
 """
 
+import contextlib
 import csv
 import os
 import subprocess
@@ -81,7 +82,8 @@ def main():
         if size == 1:
             print(f"without --plan: {command(orders, '--json', '--until', str(LAST_DAY))[0]:.1f} s")
     if "--peer" in sys.argv:
-        each = peer(plant)
+        with contextlib.redirect_stdout(None):
+            each = peer(plant)
         print(
             f"reliability: {each:.2f} s a task over {PEER_TASKS} tasks, so {each * len(plant):,.0f} s for all"
         )
