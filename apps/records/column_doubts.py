@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from apps.records.columns import Columns, is_number
+from apps.records.columns import Columns, is_date, is_number
 from apps.records.errors import quoted
 from apps.records.layout import Layout
 from apps.records.life_columns import is_surely_age
@@ -14,6 +14,8 @@ from apps.tables import Table
 from apps.tables.errors import listed
 
 _FITTED = re.compile(r"install|commission|fitted", re.IGNORECASE)
+_PLANNED = {"scheduled", "sched", "schedstart", "target", "targstartdate", "planned", "basic", "bas", "gstrp"}
+_ACTUAL = {"actual", "act", "actfinish", "gltri", "completed", "completion"}
 _SHARES_OF_COST = {"labour", "labor", "parts", "part", "material", "materials", "service", "tool"}
 
 
@@ -29,6 +31,13 @@ def doubtful_columns(table: Table, layout: Layout, default_type: str | None) -> 
             f"No order is marked under {quoted(headers[history[0]])}, so closed orders seem to be missing. "
             "Export again with the history included."
         )
+    if _PLANNED.intersection(columns.words[layout.columns["date"]]):
+        actual = [index for index in unread if _ACTUAL.intersection(columns.words[index])]
+        if actual := [index for index in actual if columns.share(index, _is_written_date) > 0.6]:
+            yield (
+                f"The dates under {quoted(headers[layout.columns['date']])} are plans. If "
+                f"{quoted(headers[actual[0]])} is nearer to the failure or the work, give it the role date."
+            )
     if "asset" not in layout.columns:
         names = listed([headers[index] for index in unread])
         hint = f" If one of these names the asset, give it that role: {names}." if unread else ""
@@ -53,3 +62,8 @@ def doubtful_columns(table: Table, layout: Layout, default_type: str | None) -> 
     others = [headers[index] for index in figures if "cost" in columns.keys[index]]
     if cost is not None and others and not added and _SHARES_OF_COST.intersection(columns.words[cost]):
         yield f"The costs are only those under {quoted(headers[cost])}. Not added: {listed(others)}."
+
+
+def _is_written_date(value: str) -> bool:
+    """An actual cost of 45000 would pass for a spreadsheet's day number."""
+    return not is_number(value) and is_date(value)

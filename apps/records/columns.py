@@ -34,6 +34,9 @@ class Columns:
         values = self.values(index)
         return sum(bool(test(value)) for value in values) / len(values) if values else 0.0
 
+    def combinations(self, *indexes: int) -> int:
+        return len({tuple(cells[index] for index in indexes) for cells in self._rows})
+
     def free(self) -> list[int]:
         taken = {*self.found.values(), *self.barred}
         return [index for index in range(len(self.keys)) if index not in taken]

@@ -114,8 +114,8 @@ def check_layout(table: Table, layout: Layout) -> None:
     if layout.kind not in ROLES:
         raise RecordError(
             "This table lists repeated events at each unit's age, closed by a row of 0 or End. Such ages are "
-            "not lives, and this kind of table is not supported. If each row is one life after all, name "
-            "the column of the role failed."
+            "not lives, and cannot be imported: run “maintsite analyze FILE” on it to see whether the events "
+            "come faster with age. If each row is one life after all, name the column of the role failed."
         )
     taken: dict[int, str] = {}
     for role, index in layout.columns.items():

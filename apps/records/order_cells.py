@@ -33,12 +33,13 @@ class OrderCells:
         self._table, self._columns = table, layout.columns
         self.rows = [row for row in table.rows if not row.fault]
         self.cells = [row.cells for row in self.rows]
+        self._blank = [""] * len(self.cells)  # One list for all the roles that have no column.
         self.faults: dict[int, str] = {}
         self.warnings: list[str] = []
 
     def raw(self, role: str) -> list[str]:
         if role not in self._columns:
-            return [""] * len(self.cells)
+            return self._blank
         return list(map(itemgetter(self._columns[role]), self.cells))
 
     def names(self, role: str) -> list[str]:
@@ -54,6 +55,7 @@ class OrderCells:
         if "asset" not in self._columns:
             return self.names("location") if "location" in self._columns else [ONE_ASSET] * len(self.cells)
         assets = self.names("asset")
+        self.warnings += _lookalikes(assets)
         if "location" in self._columns:
             filled = [asset or place for asset, place in zip(assets, self.names("location"), strict=True)]
             if count := assets.count("") - filled.count(""):
@@ -154,6 +156,24 @@ class OrderCells:
 
     def _header(self, role: str) -> str:
         return quoted(self._table.headers[self._columns[role]])
+
+
+def _lookalikes(assets: list[str]) -> list[str]:
+    """Spreadsheets drop leading zeros, yet 007 and 7 can be two machines; so they stay apart, with a word."""
+    first: dict[str, str] = {}
+    pairs = []
+    for asset in dict.fromkeys(assets):
+        latin = fold(asset if asset.isascii() else re.sub(r"\d", lambda digit: str(int(digit[0])), asset))
+        other = first.setdefault(latin.lstrip("0") if latin.isdecimal() else latin, asset)
+        if fold(other) != fold(asset):
+            pairs.append(f"{quoted(other)} and {quoted(asset)}")
+    if not pairs:
+        return []
+    return [
+        f"Assets that differ only in leading zeros or in the script of their digits are kept apart: "
+        f"{counted(len(pairs), 'pair')}, such as {pairs[0]}. If a pair is one machine, write its number one "
+        "way, or its lives will look too long."
+    ]
 
 
 def _name(cell: str) -> str:

@@ -82,9 +82,11 @@ def _by_system(columns: Columns, system: System) -> None:
     for role, wanted in system.roles.items():
         found = columns.named(wanted)
         if role == "text":
-            # The asset and the location have a "Description" too, with fewer different ones.
-            owners = {columns.found.get(owner) for owner in ("asset", "location")}
-            found.sort(key=lambda index: (-columns.distinct(index), index - 1 in owners))
+            # The asset and the location have a "Description" too, which is the same in all their orders.
+            owners = [columns.found[owner] for owner in ("asset", "location") if owner in columns.found]
+            found.sort(
+                key=lambda at: (-columns.combinations(at, *owners), -columns.distinct(at), at - 1 in owners)
+            )
         columns.take(role, found)
     is_open = "asset" not in columns.found and columns.fixed.keys().isdisjoint(("asset", "location"))
     if is_open and "location" in columns.found:

@@ -157,7 +157,17 @@ def _was_done(phrases: list[Phrase], verb: int) -> bool:
 
 def _object(phrases: list[Phrase], verb: int) -> int:
     """What a verb acts on: the phrase after it, else before it, else past a dash; else its own."""
-    if phrases[verb].nouns:
+    if nouns := phrases[verb].nouns:
+        # In "water/sediment filter" the slash joins two words that describe one thing.
+        is_joined = verb + 1 < len(phrases) and phrases[verb + 1].word == "or"
+        if (
+            is_joined
+            and len(nouns) == 1
+            and nouns[0].kind == "unknown"
+            and nouns[0] is phrases[verb].terms[-1]
+        ):
+            rest = phrases[verb + 1].nouns
+            return verb + (sum(len(noun.words) for noun in rest) > 1)
         return verb
     if verb + 1 < len(phrases) and phrases[verb + 1].word == "of":
         return verb + 1

@@ -2,7 +2,8 @@
 
 The thing replaced is the head noun of the verb's object: "replace engine dipstick" and "replace plugs on
 boom cylinder" renew neither engine nor cylinder, whether or not a rule knows the small part. A known
-small part is counted under its system ("Grease system") or else its family ("Fasteners").
+small part is counted under its system ("Grease system"); else it stays with the engine or cylinder that it
+sits on, and renews nothing; else it is counted under its family ("Fasteners").
 """
 
 import re
@@ -24,6 +25,7 @@ K = TypeVar("K")
 V = TypeVar("V")
 _CODES = {fold(label): code for code, label in MODES.items()}
 _PLACING = {"side", "number"}
+_MAJOR = {"engine", "cylinder", "ram"}  # Work on these belongs in their own history, however small the part.
 _TWO = {"2", "two", "x2"}
 _SHORT_POSITIONS = {"l": "left", "r": "right", "l/r": BOTH, "r/l": BOTH, "r/r": "right rear"}
 _MASKS = tuple(f"<{letter}>" for letter in "abcdefgh")
@@ -180,13 +182,9 @@ class TextReader:
 
     def _system(self, phrases: list[Phrase], index: int, head: Term | None) -> Term | None:
         """The system that a small thing belongs to: "ladder switch", "switch on ladder"."""
-        systems, nouns = self.vocabulary.systems, phrases[index].nouns
-        if head and head.kind == "component" and head.name in systems:
+        if head and head.kind == "component" and head.name in self.vocabulary.systems:
             return head
-        following = phrases[index + 1] if index + 1 < len(phrases) else None
-        if following and following.after == "link" and following.word not in NO_PLACE:
-            nouns = nouns + following.nouns[-1:]
-        return self._last_system(nouns)
+        return self._last_system(_with_its_place(phrases, index))
 
     def _last_system(self, nouns: Sequence[Term]) -> Term | None:
         for noun in reversed(nouns):
@@ -206,6 +204,8 @@ class TextReader:
             return None
         if system := self._system(phrases, index, head):
             return Finding(system.name, sides, True)
+        if head and head.kind == "part" and (major := self._major_carrier(phrases, index)):
+            return Finding(major.name, sides, False, near=True)
         if head and head.kind == "unknown":
             known = [noun for noun in phrases[index].nouns if noun.kind != "unknown"]
             if not known or self._size(known[-1]) > LIKE_PARTS:
@@ -213,6 +213,12 @@ class TextReader:
             head = known[-1]
         is_family = head and head.kind == "part" and head.name in vocabulary.families
         return Finding(head.name if head and is_family else OTHER_PARTS, sides, True)
+
+    def _major_carrier(self, phrases: list[Phrase], index: int) -> Term | None:
+        """The engine or cylinder that a small part sits on. A "pipe clamp on engine" sits on the pipe."""
+        named = [noun for noun in _with_its_place(phrases, index) if noun.kind == "component"]
+        is_direct = named and min(map(self._size, named)) > LIKE_PARTS
+        return named[-1] if is_direct and not _MAJOR.isdisjoint(named[-1].words) else None
 
     def _subject(self, parsed: Parsed, objects: list[int]) -> tuple[Finding, ...]:
         """What a text that renews nothing is about."""
@@ -299,6 +305,14 @@ class TextReader:
             overruled=presumed and not renewed,
             instead="" if renewed or names else instead,
         )
+
+
+def _with_its_place(phrases: list[Phrase], index: int) -> list[Term]:
+    """The nouns of a phrase, and the thing that it is on: "switch on ladder"."""
+    following = phrases[index + 1] if index + 1 < len(phrases) else None
+    if following and following.after == "link" and following.word not in NO_PLACE:
+        return phrases[index].nouns + following.nouns[-1:]
+    return phrases[index].nouns
 
 
 def _keep(cache: dict[K, V], key: K, value: V) -> V:

@@ -158,7 +158,13 @@ class Vocabulary:
         """Match the longest phrases from the right, where English has its noun: engine + "fan belt"."""
         terms = []
         end = len(words)
+        single, endings = self._plain.get, self._endings
         while end:
+            last = words[end - 1]
+            if (term := single(last)) and (words[end - 2], last) not in endings and last not in LOOSE_SIDES:
+                terms.append(term)  # Most words stand alone.
+                end -= 1
+                continue
             term = self._longest(words, end, text)
             if len(term.words) > 1 and term.words[-1:] in self.generic:
                 # In "water pump seal" the pump belongs to the water, so this is not the "pump seal".

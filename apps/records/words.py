@@ -15,7 +15,7 @@ _SHORTHAND = {
     "gearcase": "gearbox", "hyd": "hydraulic", "mech": "mechanical", "mtr": "motor", "pmp": "pump",
     "pressurizer": "pressuriser", "sys": "system", "temp": "temperature", "tire": "tyre",
     "busted": "broken", "batt": "battery", "rad": "radiator", "lts": "light",
-    "turbocharger": "turbo", "vlv": "valve", "windshield": "windscreen",
+    "slue": "slew", "turbocharger": "turbo", "vlv": "valve", "windshield": "windscreen",
 }  # fmt: skip
 
 _JOINED = re.compile(

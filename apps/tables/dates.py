@@ -14,7 +14,8 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _ISO = re.compile(r"(?:19[1-9]|20\d)\d-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?", re.ASCII)
-_TIME_OF_DAY = re.compile(r" \d\d?:\d\d(?::\d\d)?(?: [AP]M)?$")
+_TIME_OF_DAY = re.compile(r"(?<=\d),? \d\d?:\d\d(?::\d\d)?(?: [AP]M)?$")
+_SHORT_YEAR_FIRST = re.compile(r"\d\d/\d\d?/\d\d?\b")
 
 
 def date_reader(
@@ -30,6 +31,8 @@ def date_reader(
     if table.sheet:
         _refuse_half_converted(table, index, values, cells)
     chosen = _checked(order) or _choose_order(table, index, cells, peers)
+    if chosen == "ymd":
+        _refuse_short_jalali(table, index, values)
 
     @lru_cache(maxsize=20_000)
     def read(text: str) -> datetime | None:
@@ -121,6 +124,17 @@ def _refuse_half_converted(table: Table, index: int, values: list[str], cells: d
             f"as text, such as {quoted(text)} on line {first_line(table, index, text)}. A spreadsheet has "
             "probably swapped day and month. Use the original export without saving it in a spreadsheet."
         )
+
+
+def _refuse_short_jalali(table: Table, index: int, values: list[str]) -> None:
+    """Under a Persian header, 98/01/15 is far likelier to be in 1398 than in 1998."""
+    if re.search("[\u0621-\u06cc]", table.headers[index]):
+        for text in filter(_SHORT_YEAR_FIRST.match, values):
+            if text.strip("0/ :"):
+                raise TableError(
+                    f"Line {first_line(table, index, text)}, {column_name(table, index)}: {quoted(text)} "
+                    "may be a Jalali date. Write the years with four digits."
+                )
 
 
 def _choose_order(table: Table, index: int, cells: dict[str, Readings], peers: Iterable[int]) -> str:

@@ -9,6 +9,8 @@ from .errors import TableError, listed, quoted
 
 _TRAILING_UNIT = re.compile(r"(?<=\S)\s?[(\[][^()\[\]]*[)\]][\s.:*]*$")
 _WORD_BREAK = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
+# Maximo's reports and its REST API put the object or a namespace before each field's name.
+_QUALIFIER = re.compile(r"^(?:spi(?:_wm)?:|dcterms:|WORKORDER\.(?=[A-Z]+$))")
 _WORD = re.compile(r"[^\W_]+")
 _ARABIC_TO_PERSIAN = str.maketrans("يك", "یک")
 
@@ -16,7 +18,7 @@ _ARABIC_TO_PERSIAN = str.maketrans("يك", "یک")
 def normal_header(text: str) -> str:
     """Lower-case words with single spaces: "Total_actCosts (EUR)" gives "total act costs"."""
     text = " ".join(unicodedata.normalize("NFKC", visible(text[:500])).split())
-    text = _WORD_BREAK.sub(" ", _TRAILING_UNIT.sub("", text)).casefold()
+    text = _WORD_BREAK.sub(" ", _TRAILING_UNIT.sub("", _QUALIFIER.sub("", text))).casefold()
     if not text.isascii():
         letters = unicodedata.normalize("NFD", text.translate(_ARABIC_TO_PERSIAN))
         text = unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))

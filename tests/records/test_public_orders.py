@@ -36,11 +36,9 @@ def test_excavators():
 
 def test_a_part_on_an_engine_or_a_cylinder_does_not_renew_it():
     orders = [o for o in read_public("excavator-work-orders.csv")[0].orders if o.line in (1176, 2607, 4907)]
-    groups = derive(*orders, types={"PM01": "failure"}).groups
-    assert [(group.component, group.lives) for group in groups] == [
-        ("Covers and mounts", ()),
-        ("Small mechanical parts", ()),
-    ]
+    history = derive(*orders, types={"PM01": "failure"})
+    assert {group.component for group in history.groups} == {"Boom cylinder", "Engine", "Fan"}
+    assert [reading.renewed for reading in history.readings] == [False] * 3
 
 
 def test_drills():

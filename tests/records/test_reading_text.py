@@ -27,6 +27,9 @@ def found(text, rules=None):
         ("replace L/R final drives", ("Final drive", "both")),
         ("replace turbo onrh engine", ("Turbocharger", "right")),
         ("replace engine starter", ("Starter motor",)),
+        ("replace lh water/sediment oil cooler", ("Oil cooler", "left")),
+        ("replace dipper arm cylinder - acc dam", ("Stick cylinder",)),
+        ("oil leaking rh travel brake change out", ("Travel brake", "right")),
         ("replace fire pump", ("Pump",)),
         ("renew pump impellor", ("Impeller",)),
         ("replace motor DE bearing", ("Motor bearing", "drive-end")),
@@ -41,8 +44,8 @@ def test_what_is_renewed(text, expected):
 @pytest.mark.parametrize(
     ("text", "component"),
     [
-        ("replace engine mount bolts", "Fasteners"),
-        ("replace o-ring on boom cylinder", "Seals and joints"),
+        ("replace gearbox mount bolts", "Fasteners"),
+        ("replace o-ring on boom cylinder hose", "Seals and joints"),
         ("replace water pump seal", "Other small parts"),
         ("replace grease fitting", "Grease system"),
         ("replace switch on ladder", "Ladder and handrails"),
@@ -55,6 +58,14 @@ def test_a_small_part_is_replaced_under_its_family_or_system_and_has_no_lives(te
 
 
 @pytest.mark.parametrize(
+    ("text", "component"),
+    [("replace engine mount bolts", "Engine"), ("replace o-ring on boom cylinder", "Boom cylinder")],
+)
+def test_a_small_part_on_an_engine_or_a_cylinder_stays_with_it_and_renews_nothing(text, component):
+    assert found(text) == [(component, False)]
+
+
+@pytest.mark.parametrize(
     ("text", "component"), [("Grease bearing", "Bearing"), ("Change gearbox oil", "Gearbox")]
 )
 def test_servicing_stays_with_its_component(text, component):
@@ -63,7 +74,8 @@ def test_servicing_stays_with_its_component(text, component):
 
 def test_a_label_on_small_parts_never_renews_the_component_of_that_name():
     rules = RuleSet((*starter_rules().rules, Rule("part", "Engine", ("widget",))))
-    assert found("replace engine widget", rules) == [("Other small parts", True)]
+    assert found("replace engine widget", rules) == [("Engine", False)]
+    assert found("replace widget", rules) == [("Other small parts", True)]
 
 
 @pytest.mark.parametrize(

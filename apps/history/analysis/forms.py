@@ -73,7 +73,10 @@ class RuleForm(forms.Form):
         label=_("Name"),
         max_length=200,
         required=False,
-        help_text=_("The component or the side. For other kinds of rule it is only a label."),
+        help_text=_(
+            "The component, the side, the family of small parts, or a failure mode's ISO 14224 code, "
+            "such as VIB or FTS. For other kinds of rule it is only a label."
+        ),
     )
     phrases = forms.CharField(
         label=_("Phrases"),

@@ -3,8 +3,11 @@
 import json
 
 import pytest
+from django.urls import reverse
 
-from tests.history.intake.support import as_upload
+from apps.history.analysis.selectors import current_assessments, current_events
+from tests.history.analysis.support import renew
+from tests.history.intake.support import as_upload, page
 from tests.runs.inline import drain
 from tests.support import public_data
 
@@ -52,3 +55,33 @@ def test_the_drill_orders_lose_only_their_shifted_row(api, engineer):
     assert [row["line"] for row in client.get(f"{url}set-aside/").json()["results"]] == [
         known["shifted_row_line"]
     ]
+
+
+def _upload(browser, url, name, said):
+    """Upload a file and confirm it with the form's own values, as a user who changes only `said` would."""
+    url = browser.post(url, {"file": as_upload(public_data(name).read_bytes(), name)})["Location"]
+    form = browser.get(url).context["form"]
+    shown = {field.html_name: field.value() for field in form if field.value() is not None}
+    assert browser.post(url, shown | said | {"confirm": "yes"}).status_code == 302
+    drain()
+
+
+def test_three_uploads_make_one_history_with_classes_from_the_machine_list(plant, sign_in, engineer):
+    browser, orders = sign_in(engineer), page("upload", plant)
+    _upload(browser, orders, "simulated-failures.csv", {"create_assets": "yes"})
+    _upload(
+        browser, orders, "simulated-maintenance.csv", {"create_assets": "yes", "default_type": "preventive"}
+    )
+    renew(plant)
+    weibull = current_assessments(plant).get(component__name="comp1").result["fits"]["weibull"]
+    assert (weibull["shape"], weibull["scale"]) == pytest.approx((1.73, 144), rel=0.015)
+
+    _upload(browser, reverse("equipment:import_assets", args=[plant.slug]), "simulated-machines.csv", {})
+    renew(plant)
+    events = current_events(plant)
+    assert (events.count(), events.filter(kind="failure").count()) == (3304, 761)
+    fitted = current_assessments(plant).filter(component__name="comp1")
+    assert sorted(fitted.values_list("component__asset_class__name", flat=True)) == [
+        f"model{number}" for number in range(1, 5)
+    ]
+    assert sum(row.result["failures"] for row in fitted) == 192

@@ -1,6 +1,8 @@
 """Exports of SAP PM and Maximo, unsure guesses and large files, through the pages."""
 
 import pytest
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
 
 from apps.history.analysis.selectors import current_events
 from apps.history.intake import previews
@@ -13,6 +15,7 @@ from tests.records.test_systems import FOREIGN
 from tests.runs.inline import drain
 
 ORDER_TYPES = {"PM01": "failure", "PM03": "preventive"}
+RELEASED_DIGEST = "148a04ec64bf7106dbe7c95ff4e4ad6b"  # Of the first order of FIRST.
 
 
 @pytest.fixture
@@ -54,7 +57,7 @@ def test_a_task_adds_its_cost_and_no_event(plant):
 
 def test_an_order_with_no_links_has_the_digest_that_earlier_releases_stored(plant):
     load(plant, FIRST)
-    assert current_orders(plant).get(number="1").digest == "148a04ec64bf7106dbe7c95ff4e4ad6b"
+    assert current_orders(plant).get(number="1").digest == RELEASED_DIGEST
 
 
 def test_a_layout_remembered_without_the_newer_roles_keeps_its_keys(plant):
@@ -108,3 +111,25 @@ def test_a_large_file_that_is_no_table_says_so_and_can_be_discarded(plant, brows
     browser.post(page("discard_import", plant, Import.objects.get().pk))
     drain()
     assert not Import.objects.exists()
+
+
+def test_a_table_of_recurrent_events_is_sent_to_the_command(plant, browser):
+    url = upload(browser, plant, "unit,age,event\nA,50,1\nA,90,1\nA,120,0\nB,70,1\nB,130,0\nC,99,0\n")
+    assert "maintsite analyze FILE" in browser.get(url).text
+
+
+@pytest.mark.django_db(transaction=True)
+def test_orders_stored_before_links_existed_survive_the_migration_and_are_known_again(plant):
+    load(plant, FIRST)
+    stored = list(current_orders(plant).order_by("pk").values())
+    try:
+        MigrationExecutor(connection).migrate([("history", "0002_analysis")])
+        with connection.cursor() as cursor:
+            columns = connection.introspection.get_table_description(cursor, "history_order")
+        assert {"link", "parent", "breakdown"}.isdisjoint(column.name for column in columns)
+    finally:
+        executor = MigrationExecutor(connection)
+        executor.migrate(executor.loader.graph.leaf_nodes())
+    assert list(current_orders(plant).order_by("pk").values()) == stored
+    assert current_orders(plant).get(number="1").digest == RELEASED_DIGEST
+    assert counts(load(plant, FIRST)) == (0, 0, 3, 0)
