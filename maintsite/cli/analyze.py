@@ -17,6 +17,7 @@ from apps.methods import InputError
 from apps.methods.figures import counted
 from apps.records import Group, History, Layout, Order, RecordError
 from apps.records.errors import quoted
+from apps.records.joins import join_documents
 from apps.records.recurrent_file import read_recurrent, recurrent_columns
 from apps.tables import MAX_BYTES, AmbiguityError, CellError, Table, TableError, parse_date, write_csv
 from maintsite.cli.analyze_clocks import with_meters
@@ -221,15 +222,15 @@ def _from_orders(table: Table, layout: Layout, arguments: argparse.Namespace) ->
     )
     orders = read.orders
     _need_some(orders, read.set_aside)
-    history = records.derive(
-        orders, rules=_rules(arguments.rules), types=types, merge_days=merge_days, until=until
-    )
+    rules = _rules(arguments.rules)
+    joined = join_documents(orders, rules=rules, types=types)
+    history = records.derive(joined, rules=rules, types=types, merge_days=merge_days, until=until)
     totals = {
         "assets": len({reading.asset for reading in history.readings}),
         "first_date": min(order.date for order in orders).date().isoformat(),
         "last_date": max(order.date for order in orders).date().isoformat(),
         "cost_total": float(read.cost_total) if "cost" in layout.columns else None,
-        "repeats": sum(order.repeat for order in orders),
+        "repeats": sum(order.is_copy for order in orders),
         "events": len(history.events),
         "unmatched": history.unmatched,
     }
@@ -243,7 +244,7 @@ def _from_orders(table: Table, layout: Layout, arguments: argparse.Namespace) ->
         assets = {reading.asset for reading in history.readings}
         groups, remarks = with_meters(groups, _content(arguments.meters), assets, arguments)
         warnings += remarks
-    return _Outcome(totals, read.set_aside, groups, warnings, _event_rows(orders, history))
+    return _Outcome(totals, read.set_aside, groups, warnings, _event_rows(orders, joined, history))
 
 
 def _need_some(read: Sequence[object], set_aside: Sequence[records.SetAside]) -> None:
@@ -336,16 +337,16 @@ def _rules(name: str | None) -> records.RuleSet:
         raise RecordError(f"--rules: {error}") from None
 
 
-def _event_rows(orders: Sequence[Order], history: History) -> Iterator[Sequence[Any]]:
+def _event_rows(orders: Sequence[Order], joined: Sequence[Order], history: History) -> Iterator[Sequence[Any]]:
     """A row per order, and one more for each further event that it makes ("both sides").
 
     An exact repeat shows the events of the row that it repeats.
     """
     firsts: dict[tuple[str, ...], records.Reading] = {}
-    for order, reading in zip(orders, history.readings, strict=True):
+    for order, dated, reading in zip(orders, joined, history.readings, strict=True):
         first = firsts.setdefault(tuple(order.cells), reading)
-        reading = first if order.repeat else reading
-        start = (order.line, reading.asset, order.date.date().isoformat())
+        reading = first if order.is_copy else reading
+        start = (order.line, reading.asset, dated.date.date().isoformat())
         named = "+".join(reading.positions)
         if not reading.events:
             yield (*start, reading.component, named, reading.kind, reading.renewed, None)
