@@ -337,7 +337,9 @@ def _rules(name: str | None) -> records.RuleSet:
         raise RecordError(f"--rules: {error}") from None
 
 
-def _event_rows(orders: Sequence[Order], joined: Sequence[Order], history: History) -> Iterator[Sequence[Any]]:
+def _event_rows(
+    orders: Sequence[Order], joined: Sequence[Order], history: History
+) -> Iterator[Sequence[Any]]:
     """A row per order, and one more for each further event that it makes ("both sides").
 
     An exact repeat shows the events of the row that it repeats.
