@@ -57,11 +57,12 @@ class Report:
     from_text: bool
     stated_position: bool
     review: Review | None = None
+    own_mode: str = ""  # The site's word in the mode column, if no rule gives it a code.
 
     @property
     def mode(self) -> str:
-        """The mode column's word, else the ISO 14224 code that a failure's text gives."""
-        return self.order.mode or (self.finding.mode if self.kind == "failure" else "")
+        """What the mode column says, else the ISO 14224 code that a failure's text gives."""
+        return self.own_mode or (self.finding.mode if self.order.mode or self.kind == "failure" else "")
 
     @property
     def example(self) -> str:

@@ -115,6 +115,7 @@ def derive(
             if kind is None:
                 reason = "unknown-type" if order.type_word else "no-type"
             stated = bool(order.position or (correction and correction.position))
+            own_mode = "" if not order.mode or judge.reader.mode(order.mode) else order.mode
             for finding in findings:
                 key = (facts[asset].asset_class, components[finding.component])
                 pool = pools.get(key) or pools.setdefault(key, Pool())
@@ -123,7 +124,9 @@ def derive(
                 else:
                     from_text = not order.component and not whole_asset
                     review = correction.review if isinstance(correction, Reviewed) else None
-                    pool.reports.append(Report(index, order, asset, kind, finding, from_text, stated, review))
+                    pool.reports.append(
+                        Report(index, order, asset, kind, finding, from_text, stated, review, own_mode)
+                    )
         judged[index] = (kind, findings[0] if findings else None, reason)
 
     pools = {key: pool for key, pool in pools.items() if pool.reports}

@@ -13,6 +13,7 @@ from apps.history.analysis.models import Event, Kind
 from apps.history.analysis.selectors import current_events
 from apps.history.intake.models import Order
 from apps.history.intake.selectors import current_orders
+from apps.records.order import NOTIFICATION
 
 _WORST = 8
 
@@ -51,7 +52,9 @@ class History:
 
     def totals(self) -> dict[str, Any]:
         totals = self.orders.aggregate(
-            orders=Count("pk"),
+            rows=Count("pk"),
+            orders=Count("pk", filter=~Q(document=NOTIFICATION)),
+            notifications=Count("pk", filter=Q(document=NOTIFICATION)),
             cost=Sum("cost"),
             assets=Count("asset", distinct=True),
             first=Min("date"),

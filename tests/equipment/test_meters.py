@@ -2,6 +2,7 @@ import pytest
 from django.urls import reverse
 
 from apps.equipment.models import Asset, MeterReading
+from apps.history.analysis.basis import basis_of
 from apps.history.analysis.selectors import current_assessments
 from tests.history.analysis.support import FLEET, price, renew, words
 from tests.history.intake.support import as_upload, load
@@ -35,6 +36,7 @@ def test_imported_readings_give_advice_in_hours_until_they_are_deleted(plant, br
     renew(plant)
     days, hours = current_assessments(plant).filter(component__name="Battery").order_by("clock")
     assert (hours.age, days.secondary, hours.secondary) == (pytest.approx(10 * days.age), True, False)
+    assert [basis_of(plant, days.component, clock).unit for clock in (None, "days")] == ["hours", "days"]
     assert "Of 2 components, 1 is worth" in words(browser.get(reverse("history:advice", args=[plant.slug])))
 
     browser.post(upload(browser, plant, browser.get(page("export_meters", plant)).content.decode()))

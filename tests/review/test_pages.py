@@ -4,11 +4,14 @@ from decimal import Decimal
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.urls import reverse
 
 from apps.equipment.models import Asset
 from apps.history.intake.mapping import ImportMapping
 from apps.history.intake.services import import_file
 from apps.review.overview import History
+from tests.history.intake import support as intake
+from tests.records.exports import sap_lists
 from tests.runs.inline import drain
 
 HEADER = "date,asset,component,type,cost\n"
@@ -97,3 +100,14 @@ def test_query_counts_do_not_grow_with_rows(history, plant, sign_in, engineer):
     before = queries()
     load(plant, engineer, "".join(f"2021-03-{n:02},P-{n % 9},Part {n},failure,5\n" for n in range(1, 29)))
     assert queries() == before
+
+
+def test_notifications_are_not_counted_as_orders(plant, sign_in, viewer):
+    orders, notifications, count = sap_lists(pumps=2)
+    intake.load(plant, notifications)
+    assert (
+        f"and {count} notifications"
+        in sign_in(viewer).get(reverse("review:dashboard", args=[plant.slug])).text
+    )
+    added = intake.load(plant, orders).summary["added"]
+    assert History.of(plant).totals()["orders"] == added

@@ -17,7 +17,7 @@ from apps.history.analysis import refresh, selectors, serializers
 from apps.history.analysis.models import Assessment, Event, Kind, Life, Verdict
 from apps.history.analysis.review_api import ReviewAPI
 from apps.history.intake.models import Order
-from apps.web.api import Pagination
+from apps.web.api import Pagination, id_filter
 
 
 class _KeyFilter(filters.CharFilter):
@@ -25,12 +25,8 @@ class _KeyFilter(filters.CharFilter):
         return super().filter(rows, name_key(value or ""))
 
 
-def _id_filter(field: str) -> filters.NumberFilter:
-    return filters.NumberFilter(field, min_value=1, max_value=2**63 - 1, decimal_places=0)
-
-
 class _ComponentFilters(filters.FilterSet):
-    component_id = _id_filter("component")
+    component_id = id_filter("component")
     component = _KeyFilter("component__key", help_text="The component's name.")
 
     @classmethod
@@ -41,7 +37,7 @@ class _ComponentFilters(filters.FilterSet):
 
 class EventFilters(_ComponentFilters):
     asset = _KeyFilter("asset__key", help_text="The asset's number.")
-    order_id = _id_filter("orders")
+    order_id = id_filter("orders")
     kind = filters.ChoiceFilter(choices=Kind.choices)
     effect = filters.ChoiceFilter(choices=Event.Effect.choices)
     date_from = filters.DateFilter("date", "gte")

@@ -82,11 +82,11 @@ class Bases:
             self._assessments.setdefault(row.component_id, []).append(row)
 
     def of(self, component: Component, clock: str | None = None) -> Basis:
-        """A component can have lives on several clocks. Failing the one asked for, days come first."""
+        """A component can have lives on several clocks. Failing the one asked for, the leading one counts."""
         rows, task = self._assessments.get(component.pk), self._tasks.get(component.pk)
         if not rows:
             return Basis(component, task, "", {}, None)
-        row = min(rows, key=lambda row: (row.clock != clock, row.clock != Clock.DAYS))
+        row = min(rows, key=lambda row: (row.clock != clock, row.secondary, row.clock != Clock.DAYS))
         return Basis(component, task, row.clock, row.result, row.analysis.run_id)
 
 
