@@ -1,9 +1,10 @@
 """Eight years of simulated work orders, as untidy as a real export: follow-ups, repeats and one bad row."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from random import Random
 
+from apps.records import MeterReading
 from apps.tables import write_csv
 from maintsite.demo.truth import FLEETS, Fleet, Part
 
@@ -11,6 +12,8 @@ DAYS = 8 * 365
 TYPES = {"ZM01": "failure", "ZM02": "preventive", "ZM03": "other"}
 _FAILURE, _PREVENTIVE, _OTHER = TYPES
 _SEED = 2021
+_QUARTER = 91
+_METER_CHANGED = 20  # In this quarter.
 _FAILURE_TEXTS = ("Replace failed {}", "{} failed, replaced", "C/O {}", "Change out worn {}")
 _ORDER_SHARE = 0.4  # An order books parts and labour, but not lost production.
 _UNSTATED_COSTS = (2000, 800)
@@ -68,3 +71,17 @@ def _renewals(part: Part, random: Random) -> Iterator[Job]:
         )
         if random.random() < 0.1:
             yield int(day) + 2, _FAILURE, f"Replace {part.words}", cost_failure * 0.05
+
+
+def simulated_readings(*, last_day: date) -> Iterator[MeterReading]:
+    """The air handlers' running hours, by the quarter. One meter is changed on the way.
+
+    Some run far less than others. Their parts age by the calendar, which only the belts fail enough to show.
+    """
+    last = datetime.combine(last_day, time())
+    for place, asset in enumerate(asset_numbers(FLEETS[-1])):
+        for quarter, days_ago in enumerate(range(DAYS, -1, -_QUARTER)):
+            changed = quarter >= _METER_CHANGED and place == 0
+            hours = (22 - 3.5 * place) * _QUARTER * (quarter - _METER_CHANGED if changed else quarter + 40)
+            reset = changed and quarter == _METER_CHANGED
+            yield MeterReading(asset, "hours", last - timedelta(days_ago), hours, reset)
