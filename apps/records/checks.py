@@ -77,8 +77,10 @@ class Examination:
     def _hides_wear_out(self, shape: float) -> str:
         """The verdict that is overturned if this is the true shape."""
         failure, planned = self.costs
+        if shape <= 1:
+            return ""
         if failure is None or planned is None:
-            return "run-to-failure" if shape > 1 else ""
+            return "run-to-failure"
         policy = AgeReplacement(
             life=Weibull(shape=shape, scale=1.0), cost_failure=failure, cost_preventive=planned
         )

@@ -6,23 +6,31 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
+from itertools import pairwise
+from statistics import quantiles
 
 from apps.methods.figures import counted
 from apps.records.events import Event, Report
-from apps.records.lives import DAY, Check, Group
+from apps.records.lives import DAY, Check, Group, Life
 from apps.records.meanings import is_undone
 from apps.records.order import Order
 
-_LOOK = r"(?:insp|inspect\w*|tests?|testing|tested|checks?|checked|rounds?|survey|examination)"
+# A check valve, a test rig and an inspection cover are things. A text that opens "Check valve" is work.
+_LOOK = (
+    r"(?!(?<=.)check[ -]valve|test[ -](?:rig|bench|port|point)|inspection[ -](?:cover|hatch|door|plate|port))"
+    r"(?:insp|inspect\w*|tests?|testing|tested|checks?|checked|rounds?|survey|examination)"
+)
+_PM = r"(?<!\d )pm"  # Not the time of day.
 _LOOKS = re.compile(rf"\b{_LOOK}\b", re.IGNORECASE)
 _AFTERWARDS = re.compile(r"\b(?:after|post|following|retest|commission\w*)\b", re.IGNORECASE)
 _FOUND = re.compile(
     r"\b(?:found|discovered|detected|noticed|identified|failed)\b[^.;]{0,60}?"
-    rf"\b(?:during|at|on|in|by)(?: \S+){{0,2}} (?:{_LOOK}|pm)\b"
-    rf"|\bfailed(?: (?!and\b|then\b)\w+){{0,2}} (?:test|inspection)\b"
-    rf"|\b(?:{_LOOK}|pm) (?:found|revealed|showed)\b",
+    rf"\b(?:during|at|on|in|by)(?: \S+){{0,2}} (?:{_LOOK}|{_PM})\b"
+    rf"|\bfailed(?: (?!and\b|then\b)\w+){{0,2}} (?={_LOOK})(?:test|inspection)\b"
+    rf"|\b(?:{_LOOK}|{_PM}) (?:found|revealed|showed)\b",
     re.IGNORECASE,
 )
+_FEWEST_GAPS = 8
 
 
 @lru_cache(maxsize=4096)
@@ -68,6 +76,8 @@ def censor_found(
     for asset, moments in looks.items():
         if not moments:
             moments += (order.date for order, kind in general.get(asset, ()) if is_inspection(order, kind))
+    if _are_strays(looks, [group.lives[row] for row in rows]):
+        looks = {asset: [] for asset in looks}
 
     lives, unbounded = list(group.lives), 0
     for row in rows:
@@ -89,8 +99,23 @@ def censor_found(
         )
     if unbounded:
         message = (
-            f"Found at an inspection, on assets whose inspections are not in the records: "
+            f"Found at an inspection, on assets whose routine inspections are not in the records: "
             f"{counted(unbounded, 'failure')}. Each is dated when it was found, so lives look too long."
         )
         checks += (Check("no-inspections", message),)
     return replace(group, lives=tuple(lives), notes=notes, checks=checks)
+
+
+def _are_strays(looks: Mapping[str, Sequence[datetime]], found: Sequence[Life]) -> bool:
+    """Whether the inspections are too few and uneven to be the routine that found these failures."""
+    days = {asset: {moment.toordinal() for moment in moments} for asset, moments in looks.items() if moments}
+    finds = [(life.asset, life.end.toordinal()) for life in found if life.end and life.asset in days]
+    if sum(map(len, days.values())) >= 2 * len(finds):
+        return False
+    for asset, day in finds:
+        days[asset].add(day)
+    gaps = [later - earlier for own in days.values() for earlier, later in pairwise(sorted(own))]
+    if len(gaps) < _FEWEST_GAPS:
+        return False
+    short, _, long = quantiles(gaps)
+    return long > 1.5 * short

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from heapq import nlargest
 from itertools import accumulate, pairwise
-from statistics import median
 from typing import Any
 
 from apps.methods.figures import counted
@@ -17,6 +17,7 @@ METER_CLOCKS = ("hours", "cycles", "km")
 MAX_READING = 1e12
 _REACH = 31 * DAY  # Before the first reading or after the last.
 _NEAR = 45 * DAY  # Further from any reading, usage counts as estimated.
+_MOST_ZEROS = 60
 _LEADING_SHARE = 0.8
 _CLEARLY_LIKELIER = 3.0  # In log-likelihood: twenty to one.
 
@@ -39,7 +40,8 @@ class Meter:
         self.readings, self.ignored = _without_slips(given)
         self.moments = [reading.at for reading in self.readings]
         pairs = list(pairwise(self.readings))
-        broken = [_is_break(*pair) for pair in pairs]
+        leap = _leap(self.readings)
+        broken = [_is_break(earlier, later) or later is leap for earlier, later in pairs]
         self.resets = [later for (_, later), is_broken in zip(pairs, broken, strict=True) if is_broken]
         sound = [pair for pair, is_broken in zip(pairs, broken, strict=True) if not is_broken]
         days = sum((later.at - earlier.at) / DAY for earlier, later in sound)
@@ -92,15 +94,31 @@ def _without_slips(readings: Sequence[MeterReading]) -> tuple[list[MeterReading]
     """Set aside each reading that is out of line while its neighbours agree."""
     kept = list(readings[:1])
     ignored: list[MeterReading] = []
-    for reading, later in pairwise(readings[1:]):
+    for place, (reading, later) in enumerate(pairwise(readings[1:]), 2):
+        if reading.value == later.value == 0:  # Exports write 0 for readings that were not taken.
+            later = next((own for own in readings[place : place + _MOST_ZEROS] if own.value), later)
         odd = _is_break(kept[-1], reading) or _is_break(reading, later)
         (ignored if odd and not reading.reset and not _is_break(kept[-1], later) else kept).append(reading)
     kept += readings[1:][-1:]
-    # The last reading has no neighbour to tell on it, and no clock tells how fast cycles or km can rise.
-    rates = [(b.value - a.value) / ((b.at - a.at) / DAY + 1) for a, b in pairwise(kept)]
-    if len(rates) >= 5 and not kept[-1].reset and rates[-1] > 20 * max(median(rates), *rates[:-1]) > 0:
+    if kept and _leap(kept) is kept[-1]:  # The last reading has no neighbour to tell on it.
         ignored.append(kept.pop())
     return kept, ignored
+
+
+def _leap(readings: Sequence[MeterReading]) -> MeterReading | None:
+    """The reading after a rise twenty times as fast as any other, as nothing else limits cycles or km.
+
+    Hours have their limit, and a standby unit can really run that much more for once.
+    """
+    rates = [
+        ((later.value - earlier.value) / ((later.at - earlier.at) / DAY + 1), later)
+        for earlier, later in pairwise(readings)
+        if not later.reset and later.clock != "hours"
+    ]
+    if len(rates) < 5:
+        return None
+    (fastest, reading), (second, _) = nlargest(2, rates, key=lambda rate: rate[0])
+    return reading if fastest > 20 * second > 0 else None
 
 
 def meters_of(readings: Iterable[MeterReading]) -> dict[tuple[str, str], Meter]:

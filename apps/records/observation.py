@@ -189,13 +189,18 @@ class Delivery:
     orders: int
     classes: frozenset[str]
     failing: frozenset[str]
+    only_failures: bool
+
+    def would_list_failures(self, name: str) -> bool:
+        """A class can go a month without a failure, so the file need not hold one of its own."""
+        return len(self.failing) > 1 or bool(self.failing and name in self.classes)
 
 
 def failure_periods(deliveries: Iterable[Delivery]) -> dict[str, tuple[date | None, date | None]]:
     """By class, when its failures begin and cease to be recorded, where other files reach clearly further."""
     deliveries, periods = list(deliveries), {}
     for name in set().union(*(delivery.failing for delivery in deliveries)):
-        with_failures = [delivery for delivery in deliveries if name in delivery.failing]
+        with_failures = [delivery for delivery in deliveries if delivery.would_list_failures(name)]
         first, last = min(d.first for d in with_failures), max(d.last for d in with_failures)
         orders = sum(delivery.orders for delivery in with_failures)
         if orders < _FEWEST_GAPS:
@@ -205,7 +210,9 @@ def failure_periods(deliveries: Iterable[Delivery]) -> dict[str, tuple[date | No
         slack = max(_GRACE, 7 * usual)
         others = [delivery for delivery in deliveries if name in delivery.classes]
         start = first - usual if any(delivery.first < first - slack for delivery in others) else None
-        end = last + usual if any(delivery.last > last + slack for delivery in others) else None
+        # After exports of all kinds of work, a later file with no failure is a quiet period.
+        listed = all(delivery.only_failures for delivery in with_failures)
+        end = last + usual if listed and any(delivery.last > last + slack for delivery in others) else None
         if start or end:
             periods[name] = (start, end)
     return periods

@@ -12,6 +12,7 @@ from apps.records.lives import Group
 
 _Z = 1.959963984540054
 _MOST_POINTS, _MOST_POINTS_FROM_ORDERS = 5000, 200
+_MOST_CUT_SHARE = 0.02
 
 
 def recurrence(group: Group, cost_repair: float | None, cost_overhaul: float | None) -> dict[str, Any]:
@@ -98,6 +99,15 @@ def _overhaul(
     # Laplace's test compares each unit only with itself, so old units of a worse kind do not fool it.
     if failures < ENOUGH_FAILURES or (low or 0) <= 1 or (trend and trend.score <= 0):
         return found | {"reason": f"{counts} do not show that failures come faster with age ({shape})."}
+    # Records cut off at their last failure raise the shape by themselves, but not Laplace's score.
+    cut = sum(spell.failures[-1:] == (spell.end,) for spell in group.spells)
+    if cut > _MOST_CUT_SHARE * failures and not (trend and trend.score > _Z):
+        reason = (
+            f"{counts} seem to come faster with age ({shape}), but Laplace's test does not confirm it, and "
+            f"the records of {cut:,} end at a failure, which can raise the shape. If they ran on, state "
+            "until when."
+        )
+        return found | {"reason": reason}
     worsens = f"{counts} come faster with age ({shape})."
     if not (repair and overhaul and found["age"]):
         return found | {

@@ -65,7 +65,7 @@ def recurrent_columns(table: Table, overrides: Mapping[str, str | None]) -> dict
 
 
 def _closes_units(table: Table, columns: Mapping[str, int]) -> bool:
-    """Whether units repeat, and nearly each is closed by one row of 0 at its greatest age; or End is used."""
+    """Whether nearly each unit that failed is closed by one row of 0 at its greatest age; or End is used."""
     words = [fold(cell) for cell in table.column(columns["type"])]
     if "end" in words or {"e", "f"} == set(words):
         return True
@@ -80,10 +80,12 @@ def _closes_units(table: Table, columns: Mapping[str, int]) -> bool:
         except CellError:
             continue
     repeated = [rows for rows in units.values() if len(rows) > 1]
-    closed = sum(max(rows)[1] and sum(end for _, end in rows) == 1 for rows in units.values())
+    # A unit that never failed has one row of 0 in a table of lives too, so it tells nothing.
+    failing = [rows for rows in units.values() if not all(end for _, end in rows)]
+    closed = sum(max(rows)[1] and sum(end for _, end in rows) == 1 for rows in failing)
     # A few units' successive lives could end so by chance, but they would hardly be in order of length too.
     in_order = len(repeated) > 4 or all(rows == sorted(rows) and rows[-1][1] for rows in repeated)
-    return bool(repeated) and in_order and closed >= 0.9 * len(units)
+    return bool(repeated and failing) and in_order and closed >= 0.9 * len(failing)
 
 
 def _any_mark(table: Table, index: int) -> str | None:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.cli.test_analyze import analyze  # noqa: F401
+from tests.records.exports import MAXIMO_FIELDS, MAXIMO_ROWS
 
 REPEATED = (
     "Unit,Age (hours),Type,Cost\nA,50,Failure,10\nA,70,Service,1\nA,90,End,\nB,80,Failure,30\nB,x,Failure,5\n"
@@ -71,3 +72,15 @@ def test_found_failures_are_written_in_each_programs_way(result, layout, rows):
     assert found["groups"][0]["failures"] == 11
     assert all(row in Path("out.csv").read_text() for row in rows)
     assert result(Path("out.csv").read_text())["groups"][0]["fits"] == found["groups"][0]["fits"]
+
+
+def test_a_fleets_lives_are_not_taken_for_repeated_events_because_most_units_never_failed(result):
+    failed = "".join(f"F{age},{age},1\nF{age},{1000 - age},0\n" for age in range(400, 1000, 100))
+    sound = "".join(f"S{unit},1000,0\n" for unit in range(60))
+    found = result(f"unit,hours,status\n{failed}{sound}")
+    assert (found["input"]["kind"], found["groups"][0]["failures"]) == ("lives", 6)
+
+
+def test_a_task_is_no_exact_repeat(result):
+    found = result(MAXIMO_FIELDS + MAXIMO_ROWS, "--type=CM=failure")
+    assert (found["input"]["repeats"], found["input"]["cost_total"]) == (0, 275)

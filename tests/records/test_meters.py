@@ -70,3 +70,21 @@ def test_a_unit_is_never_guessed():
     with pytest.raises(records.RecordError, match="hours, cycles or km"):
         read("asset,date,reading\nP1,2024-01-31,10\n")
     assert read("asset,date,reading\nP1,2024-01-31,10\n", unit="km").readings[0].clock == "km"
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [1000, 1100, 0, 0, *range(1400, 2001, 100)],
+        [0, *range(50100, 51001, 100)],
+        [100, 200, 300, *range(90000, 90701, 100)],
+        [*range(100, 1001, 100), 80000],
+    ],
+)
+def test_zeros_for_missed_readings_and_a_leap_add_no_km(values):
+    found = meter(*values, clock="km")
+    assert (found.at(day(100)) - found.at(day(0)), found.usable) == (pytest.approx(1000), True)
+
+
+def test_a_standby_unit_may_run_for_once():
+    assert meter(0, 1, 2, 3, 4, 5, 205).at(day(60)) == 205

@@ -5,11 +5,14 @@ Lives are Weibull with shape 2.5 and scale 1,000 days unless stated. Each test a
 
 import math
 import random
+from itertools import accumulate
 
 import pytest
 
 from apps import records
 from apps.methods.life import AgeReplacement, Weibull, fit_weibull
+from apps.records.lives import Spell
+from apps.records.recurrence import recurrence
 from tests.records.support import START, day, derive, order, simulated_renewals
 
 NEW = {f"A{number}": records.AssetFacts(in_service=START) for number in range(150)}
@@ -109,7 +112,7 @@ def test_each_mode_has_its_own_fit_and_hidden_wear_out_withholds_run_to_failure(
             orders.append(part(asset, now := now + age, mode=mode))
     result = assessed(orders)
     shapes = {mode["mode"]: mode["weibull"]["shape"] for mode in result["modes"]}
-    assert shapes == {"wear": true(4), "leak": pytest.approx(0.5, rel=0.3)}
+    assert shapes == {"wear": true(4), "ELP": pytest.approx(0.5, rel=0.3)}
     assert result["advice"]["reason"] == checks(result)["mixed-modes"]["message"]
     assert (shape(result), result["advice"]["verdict"]) == (true(1), "cannot-tell")
 
@@ -243,3 +246,49 @@ def test_a_missing_period_is_flagged(silent):
     history = derive(*orders)
     assert list(history.topics.values()).count("silence") == 1
     assert f"orders of {silent}" in checks(records.assess_group(history.groups[0]))["silence"]["message"]
+
+
+@pytest.mark.parametrize("strays", [1, 3])
+def test_a_stray_check_is_not_taken_for_the_last_good_inspection(strays):
+    generator, assets = random.Random(1), dict(list(NEW.items())[:40])
+    texts = ["found worn during inspection"] * 3 + [""] * 2
+    orders = [part(asset, when, text=generator.choice(texts)) for asset, when, _ in fleet(3, assets=40)]
+    orders += (part(a, generator.uniform(0, 5000), "other", text="check noise") for a in [*assets] * strays)
+    result = assessed(orders, assets=assets)
+    assert shape(result) == true() and "no-inspections" in checks(result)
+
+
+@pytest.mark.parametrize(
+    ("text", "found"),
+    [
+        ("seal failed at 3 pm", False),
+        ("replace failed seal on check valve", False),
+        ("replace failed seal on test rig", False),
+        ("replace failed inspection cover seal", False),
+        ("found leaking on weekly check", True),
+        ("found leaking during PM", True),
+        ("failed proof test, replaced", True),
+    ],
+)
+def test_only_an_inspection_finds_a_failure(text, found):
+    assert [event.found for event in derive(part("A", 9, text=text)).events] == [found]
+
+
+def test_records_that_end_at_their_last_repair_do_not_call_for_an_overhaul():
+    def verdict(seed, shape):
+        generator, spells = random.Random(seed), []
+        for unit in range(40):
+            totals = accumulate(generator.expovariate(1) for _ in range(30))
+            if ages := tuple(1000 * (total / 3) ** (1 / shape) for total in totals if total < 3):
+                spells.append(Spell(str(unit), ages, ages[-1]))
+        units = records.Group(name="", component="", spells=tuple(spells), spells_are_all=True)
+        return recurrence(units, 1, 5)["overhaul"]["verdict"]
+
+    assert [verdict(seed, 1) for seed in range(40)].count("replace") <= 2
+    assert verdict(0, 2.5) == "replace"
+
+
+def test_a_mode_rule_gives_a_sites_code_its_mode_and_other_codes_stay_as_written():
+    rules = records.RuleSet((*records.starter_rules().rules, records.Rule("mode", "VIB", ("e7",))))
+    orders = [part("A", 9, mode="E7"), part("A", 99, mode="E8", text="noisy"), part("A", 199, text="noisy")]
+    assert [event.mode for event in derive(*orders, rules=rules).events] == ["VIB", "E8", "NOI"]

@@ -36,20 +36,20 @@ def with_periods(plant: Plant, sources: Sources) -> Sources:
     if files.count() < 2:
         return sources
     rows = OrderRow.objects.filter(source__in=sources.imports, order__date__lte=sources.today)
-    spans = rows.values_list("source", "order__asset__asset_class__name", "order__type_word").annotate(
-        Min("order__date"), Max("order__date"), Count("pk")
-    )
+    kinds = ("source", "order__asset__asset_class__name", "order__type_word", "order__breakdown")
+    spans = rows.values_list(*kinds).annotate(Min("order__date"), Max("order__date"), Count("pk"))
     deliveries: dict[int, Delivery] = {}
-    for source, class_name, word, first, last, count in spans.order_by():
+    for source, class_name, word, breakdown, first, last, count in spans.order_by():
         named = frozenset({class_name or ""})
-        old = deliveries.get(source, Delivery(first, last, 0, named, frozenset()))
-        failing = named if records.type_meaning(word, sources.types) == "failure" else frozenset()
+        old = deliveries.get(source, Delivery(first, last, 0, named, frozenset(), only_failures=True))
+        failed = breakdown or records.type_meaning(word, sources.types) == "failure"
         deliveries[source] = Delivery(
             min(old.first, first),
             max(old.last, last),
             old.orders + count,
             old.classes | named,
-            old.failing | failing,
+            old.failing | named if failed else old.failing,
+            only_failures=old.only_failures and failed,
         )
     periods = failure_periods(deliveries.values())
 

@@ -12,6 +12,7 @@ from apps.history.analysis.selectors import current_analysis, current_assessment
 from maintsite.cli import main
 from tests.history.analysis.support import FLEET, assessed, part, price, renew, replacements, words
 from tests.history.intake.support import HEADER, load, page
+from tests.records.exports import MAXIMO_FIELDS, MAXIMO_ROWS, TYPES, sap_lists
 from tests.support import public_data
 
 
@@ -49,6 +50,45 @@ def test_the_excavator_orders_give_the_same_advice_as_the_command(plant, capsys)
         assert numbers(ours["fits"]) == pytest.approx(numbers(group["fits"]), rel=1e-9)
         for key in ("verdict", "reason", "age"):
             assert ours["advice"][key] == group["advice"][key], group["name"]
+
+
+# The order below number 11 comes weeks later, and is further work on the same failure.
+MAXIMO = (
+    MAXIMO_FIELDS + MAXIMO_ROWS + "N,16,Replace bearing,P1,L1,CM,CLOSE,,,11,N,,1/1/24,,,4/15/21,,N,1,5,0,0\n"
+)
+
+
+@pytest.mark.parametrize(
+    ("content", "types"),
+    [(sap_lists()[0], TYPES), (sap_lists()[1], TYPES), (MAXIMO.encode(), {"CM": "failure", "EM": "failure"})],
+    ids=["SAP orders", "SAP notifications", "Maximo"],
+)
+def test_a_systems_export_gives_the_same_advice_as_the_command(plant, capsys, tmp_path, content, types):
+    (path := tmp_path / "export.txt").write_bytes(content)
+    load(plant, content, types={word: types[word] for word in types if word.encode() in content})
+    price(plant, 5000, 1000)
+    renew(plant)
+    flags = [f"--type={word}={meaning}" for word, meaning in types.items()]
+    groups = analyze(capsys, path, *flags, "--cost-failure=5000", "--cost-preventive=1000")
+
+    def facts(results):
+        keys = ("failures", "suspensions", "renewals", "repairs", "oldest_age", "warnings")
+        return {own["name"]: [own["advice"]["reason"], *(own[key] for key in keys)] for own in results}
+
+    assert groups and facts(groups) == facts(row.result for row in current_assessments(plant))
+
+
+@pytest.mark.parametrize("other_class", ["", "Fan,F1,2021-01-01,failure,replace belt\n"])
+def test_a_later_export_with_no_failure_of_a_class_does_not_end_its_observation(plant, other_class):
+    header, kinds = "class,asset,date,type,text\n", ("failure", "preventive")
+    rows = (
+        f"Pump,P1,2020-{n // 2:02}-{1 + n % 2 * 14:02},{kinds[n % 3 == 0]},replace seal\n"
+        for n in range(2, 26)
+    )
+    load(plant, header + "".join(rows))
+    load(plant, f"{header}{other_class}Pump,P1,2021-11-30,preventive,replace seal\n")
+    assert current_analysis(plant).summary["no_event"] == {}
+    assert current_analysis(plant).summary["periods"] == []
 
 
 def test_exported_lives_and_rules_give_the_command_the_same_fit(plant, fleet, browser, tmp_path, capsys):
