@@ -104,11 +104,12 @@ class Examination:
         now = self.result["advice"]["verdict"]
         now = "wear-out" if now == "cannot-tell" and worn and None in self.costs else now
         wider = max(2 * window, 7)
-        if soon := int((arrays.failed & (arrays.ages <= arrays.age_after(wider))).sum()):
+        early = np.flatnonzero(arrays.failed & (arrays.ages <= arrays.age_after(wider)))
+        if any(self.group.lives[row].closed_by not in self.group.confirmed for row in early):
             other = fit_shape(**arrays.entered_after(wider))
             if (then := outcome(other, self.costs)) != now:
                 message = (
-                    f"The verdict depends on the merge window: {counted(soon, 'failure')} came within "
+                    f"The verdict depends on the merge window: {counted(len(early), 'failure')} came within "
                     f"{wider} days of a replacement. If such orders belong to the same job, the shape is "
                     f"{_shape(other)} and {_OUTCOMES[then]}. Review them, or widen the window."
                 )

@@ -33,6 +33,7 @@ class Event:
     near: bool = False  # The work was on a part on or near the component.
     found: bool = False  # An inspection found the failure, which happened some time before.
     gaps: tuple[int, ...] = ()  # Days to each later failure order that tells of a replacement too.
+    confirmed: bool = False  # A person has said that its orders are one job, and a job of their own.
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +42,7 @@ class Review:
 
     joins: str = ""  # The key of an earlier order, whose event it joins whatever the days between.
     apart: bool = False  # It starts an event of its own.
+    confirms: bool = False  # It is right as read.
     found: bool | None = None
     mode: str = ""
 
@@ -97,8 +99,13 @@ class Draft:
         return read
 
     @property
+    def confirmed(self) -> bool:
+        """An order that joins later opens the question again."""
+        return all(r.review and (r.review.confirms or r.review.apart) for r in self.reports)
+
+    @property
     def gaps(self) -> tuple[int, ...]:
-        if len(self.reports) == 1:
+        if len(self.reports) == 1 or self.confirmed:
             return ()
         renewals = [r for r in self.reports if r.finding.renewed and not (r.review and r.review.joins)]
         days = [r.order.date.toordinal() for r in renewals if r is renewals[0] or r.kind == "failure"]

@@ -95,6 +95,7 @@ def build_groups(
                 group,
                 suspects=tuple(sorted(first.items())),
                 merged_gaps=tuple(gap for event in found["rework"] for gap in event.gaps),
+                confirmed=frozenset(event.number for event in pool.events if event.confirmed),
                 checks=tuple(_silence(group, windows)),
             )
             group = censor_found(group, pool.events, pool.reports, general)

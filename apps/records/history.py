@@ -308,6 +308,7 @@ def _events(
             near=reports[0].finding.near,
             found=renewed and kind == "failure" and was_found(reports),
             gaps=draft.gaps,
+            confirmed=reports[0].review is not None and draft.confirmed,
         )
         events.append(event)
         pools[key].events.append(event)

@@ -98,6 +98,7 @@ class Group:
     checks: tuple[Check, ...] = ()  # Those that need no fit.
     suspects: tuple[tuple[int, str], ...] = ()  # Event numbers, each with a key of `doubts.DOUBTS`.
     merged_gaps: tuple[int, ...] = ()  # The `gaps` of its events.
+    confirmed: frozenset[int] = frozenset()  # The numbers of its events that are.
     allows_for_merging: bool = False
     secondary: bool = False  # The same lives on another clock come first.
     spells: tuple[Spell, ...] = ()

@@ -40,7 +40,7 @@ FLEETS = (
             Part("Bearing", "bearing", 2.4, 900, 730, (9000, 1200), (12, 3)),
             Part("Coupling", "coupling", 1.5, 9000, None, (3000, 600)),
         ),
-        ("Adjust impeller clearance", "Replace coupling guard", "Grease bearing", "Paint baseplate"),
+        ("Adjust impeller clearance", "Refit coupling guard", "Grease bearing", "Paint baseplate"),
     ),
     Fleet(
         "Belt conveyor",

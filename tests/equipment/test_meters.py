@@ -37,6 +37,9 @@ def test_imported_readings_give_advice_in_hours_until_they_are_deleted(plant, br
     days, hours = current_assessments(plant).filter(component__name="Battery").order_by("clock")
     assert (hours.age, days.secondary, hours.secondary) == (pytest.approx(10 * days.age), True, False)
     assert [basis_of(plant, days.component, clock).unit for clock in (None, "days")] == ["hours", "days"]
+    leading = reverse("history:component", args=[plant.slug, days.component_id])
+    assert browser.get(leading).context["assessment"] == hours
+    assert "This page is for comparison" in words(browser.get(days.get_absolute_url()))
     assert "Of 2 components, 1 is worth" in words(browser.get(reverse("history:advice", args=[plant.slug])))
 
     browser.post(upload(browser, plant, browser.get(page("export_meters", plant)).content.decode()))

@@ -25,6 +25,7 @@ from apps.history.analysis.responses import refuse_stale_export
 from apps.history.analysis.selectors import current_assessments
 from apps.history.analysis.trials import has_same_costs, lives_of, start_trial, trials
 from apps.records import ENDINGS, LIFE_LAYOUTS, withhold
+from apps.records.modes import MODES
 from apps.web.downloads import table_download
 from apps.web.figures import amount
 from apps.web.lists import paginate
@@ -40,10 +41,12 @@ _ONE_UNIT = {
 
 
 def _assessments(request: PlantRequest, part: Component) -> tuple[Assessment | None, list[Assessment]]:
-    """The one on the wanted clock, and the others."""
+    """The one on the wanted clock, else on the leading one; and the others."""
     rows = current_assessments(part.plant).filter(component=part).select_related("plant").defer(None)
-    wanted = request.GET.get("clock", Clock.DAYS)
-    found = sorted(rows, key=lambda row: (row.clock != wanted, -row.failures))
+    wanted = request.GET.get("clock")
+    found = sorted(
+        rows, key=lambda row: (row.clock != wanted, row.secondary, row.clock != Clock.DAYS, -row.failures)
+    )
     return (found[0], found[1:]) if found else (None, [])
 
 
@@ -85,6 +88,7 @@ def component(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
             "others": others,
             "cautions": [*context["cautions"], *_pooling(part, lives)],
             "notes": result["notes"],
+            "modes": [(mode, MODES.get(mode["mode"])) for mode in result.get("modes", ())],
             "layouts": LIFE_LAYOUTS,
             "entered_late": lives.filter(entry__gt=0).exists(),
             "cumulative_chart": charts.cumulative_chart(result.get("recurrence"), unit=context["unit"]),

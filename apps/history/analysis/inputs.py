@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from datetime import date
 from hashlib import sha256
 
-from django.db.models import Count, Max, Min, Q
+from django.db.models import Count, Max, Min
 
 from apps import records
 from apps.accounts.models import Plant
@@ -18,10 +18,13 @@ from apps.records.observation import Delivery, failure_periods
 
 
 def with_reviews(plant: Plant, sources: Sources) -> Sources:
-    said = ~Q(joins="") | Q(apart=True) | Q(found__isnull=False) | ~Q(mode="")
     corrections = dict(sources.corrections)
-    for row in Correction.objects.filter(said, plant=plant).order_by("pk"):
-        review = records.Review(joins=row.joins, apart=row.apart, found=row.found, mode=row.mode)
+    for row in Correction.objects.filter(plant=plant, excluded=False).order_by("pk"):
+        review = records.Review(
+            joins=row.joins, apart=row.apart, confirms=row.only_confirms, found=row.found, mode=row.mode
+        )
+        if review == records.Review():
+            continue
         known = corrections.get(row.order_key, records.Correction())
         corrections[row.order_key] = records.Reviewed(**asdict(known), review=review)
     return replace(sources, corrections=corrections)

@@ -284,7 +284,7 @@ class Assessment(Derived):
 
     def get_absolute_url(self) -> str:
         url = reverse("history:component", args=[self.plant.slug, self.component_id])
-        return url if self.clock == Clock.DAYS else f"{url}?clock={self.clock}"
+        return url if self.clock == Clock.DAYS and not self.secondary else f"{url}?clock={self.clock}"
 
     @property
     def has_costs(self) -> bool:

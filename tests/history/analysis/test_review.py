@@ -109,6 +109,16 @@ def test_accepting_closes_a_case_and_changes_no_life(plant, doubtful, browser):
     assert "Right as read" in words(browser.get(page("corrections", plant)))
 
 
+@pytest.mark.parametrize("gap", [2, 9])
+def test_accepting_settles_the_doubt_about_the_merge_window(plant, browser, gap):
+    load(plant, FLEET + replacements("C", [100, gap]))
+    price(plant, 1350, 1000)
+    renew(plant)
+    assert [check["code"] for check in assessed(plant).result["checks"]] == ["merge-window"]
+    decide(browser, plant, "accept", "C-2")
+    assert assessed(plant).result["checks"] == []
+
+
 @pytest.mark.parametrize(
     ("action", "numbers", "reason", "message"),
     [
