@@ -77,8 +77,10 @@ class Examination:
     def _hides_wear_out(self, shape: float) -> str:
         """The verdict that is overturned if this is the true shape."""
         failure, planned = self.costs
+        if shape <= 1:
+            return ""
         if failure is None or planned is None:
-            return "run-to-failure" if shape > 1 else ""
+            return "run-to-failure"
         policy = AgeReplacement(
             life=Weibull(shape=shape, scale=1.0), cost_failure=failure, cost_preventive=planned
         )
@@ -102,11 +104,12 @@ class Examination:
         now = self.result["advice"]["verdict"]
         now = "wear-out" if now == "cannot-tell" and worn and None in self.costs else now
         wider = max(2 * window, 7)
-        if soon := int((arrays.failed & (arrays.ages <= arrays.age_after(wider))).sum()):
+        early = np.flatnonzero(arrays.failed & (arrays.ages <= arrays.age_after(wider)))
+        if any(self.group.lives[row].closed_by not in self.group.confirmed for row in early):
             other = fit_shape(**arrays.entered_after(wider))
             if (then := outcome(other, self.costs)) != now:
                 message = (
-                    f"The verdict depends on the merge window: {counted(soon, 'failure')} came within "
+                    f"The verdict depends on the merge window: {counted(len(early), 'failure')} came within "
                     f"{wider} days of a replacement. If such orders belong to the same job, the shape is "
                     f"{_shape(other)} and {_OUTCOMES[then]}. Review them, or widen the window."
                 )

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 from datetime import date
 from hashlib import sha256
 
-from django.db.models import Count, Max, Min, Q
+from django.db.models import Count, Max, Min
 
 from apps import records
 from apps.accounts.models import Plant
@@ -18,10 +18,13 @@ from apps.records.observation import Delivery, failure_periods
 
 
 def with_reviews(plant: Plant, sources: Sources) -> Sources:
-    said = ~Q(joins="") | Q(apart=True) | Q(found__isnull=False) | ~Q(mode="")
     corrections = dict(sources.corrections)
-    for row in Correction.objects.filter(said, plant=plant).order_by("pk"):
-        review = records.Review(joins=row.joins, apart=row.apart, found=row.found, mode=row.mode)
+    for row in Correction.objects.filter(plant=plant, excluded=False).order_by("pk"):
+        review = records.Review(
+            joins=row.joins, apart=row.apart, confirms=row.only_confirms, found=row.found, mode=row.mode
+        )
+        if review == records.Review():
+            continue
         known = corrections.get(row.order_key, records.Correction())
         corrections[row.order_key] = records.Reviewed(**asdict(known), review=review)
     return replace(sources, corrections=corrections)
@@ -36,20 +39,20 @@ def with_periods(plant: Plant, sources: Sources) -> Sources:
     if files.count() < 2:
         return sources
     rows = OrderRow.objects.filter(source__in=sources.imports, order__date__lte=sources.today)
-    spans = rows.values_list("source", "order__asset__asset_class__name", "order__type_word").annotate(
-        Min("order__date"), Max("order__date"), Count("pk")
-    )
+    kinds = ("source", "order__asset__asset_class__name", "order__type_word", "order__breakdown")
+    spans = rows.values_list(*kinds).annotate(Min("order__date"), Max("order__date"), Count("pk"))
     deliveries: dict[int, Delivery] = {}
-    for source, class_name, word, first, last, count in spans.order_by():
+    for source, class_name, word, breakdown, first, last, count in spans.order_by():
         named = frozenset({class_name or ""})
-        old = deliveries.get(source, Delivery(first, last, 0, named, frozenset()))
-        failing = named if records.type_meaning(word, sources.types) == "failure" else frozenset()
+        old = deliveries.get(source, Delivery(first, last, 0, named, frozenset(), only_failures=True))
+        failed = breakdown or records.type_meaning(word, sources.types) == "failure"
         deliveries[source] = Delivery(
             min(old.first, first),
             max(old.last, last),
             old.orders + count,
             old.classes | named,
-            old.failing | failing,
+            old.failing | named if failed else old.failing,
+            only_failures=old.only_failures and failed,
         )
     periods = failure_periods(deliveries.values())
 
