@@ -1,7 +1,8 @@
-"""What the server's log leaves out."""
+"""The server's log, and what it leaves out."""
 
 import logging
 import re
+from typing import Any
 
 _SECRET = re.compile(r"(/(?:answer|rate)/)\S+")
 
@@ -13,3 +14,17 @@ class HideLinks(logging.Filter):
         if record.name.startswith("django."):
             record.msg, record.args = _SECRET.sub(r"\1…", record.getMessage()), None
         return True
+
+
+def logging_settings() -> dict[str, Any]:
+    return {
+        "version": 1,
+        "disable_existing_loggers": False,
+        "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+        "filters": {"links": {"()": "maintsite.logs.HideLinks"}},
+        "handlers": {
+            "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["links"]}
+        },
+        "root": {"handlers": ["stderr"], "level": "WARNING"},
+        "loggers": {"apps": {"level": "INFO"}, "django": {"handlers": [], "level": "WARNING"}},
+    }

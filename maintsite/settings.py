@@ -9,6 +9,7 @@ import dj_database_url
 import platformdirs
 
 from maintsite import __version__
+from maintsite.logs import logging_settings
 from maintsite.mail import mail_settings
 from maintsite.secret import stored_secret_key
 
@@ -75,6 +76,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
     "apps.web",
     "apps.accounts",
+    "apps.languages",
     "apps.runs",
     "apps.equipment",
     "apps.experts",
@@ -90,6 +92,7 @@ INSTALLED_APPS = [
     "maintsite.demo",
 ]
 MIDDLEWARE = [
+    "apps.runs.middleware.operations",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "apps.web.middleware.guard",
@@ -97,6 +100,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "apps.languages.middleware.language",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
@@ -139,6 +143,8 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 
 LANGUAGE_CODE = "en"
+LANGUAGES = [("en", "English"), ("fa", "فارسی")]
+LOCALE_PATHS = [_PACKAGE / "locale"]
 TIME_ZONE = "UTC"
 USE_TZ = True
 
@@ -173,12 +179,4 @@ SPECTACULAR_SETTINGS = {
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
 }
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "filters": {"links": {"()": "maintsite.logs.HideLinks"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["links"]}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"apps": {"level": "INFO"}, "django": {"handlers": [], "level": "WARNING"}},
-}
+LOGGING = logging_settings()

@@ -42,7 +42,8 @@ urlpatterns = [
     path("demo/", create_demo, name="demo"),
     path("p/<slug:plant>/", include(_plant_pages)),
     path("api/v1/", include(_api)),
-    path("health/", web.health, name="health"),
+    path("", include("apps.languages.urls")),
+    path("", include("apps.runs.health")),
 ]
 handler400 = web.bad_request
 handler500 = web.server_error

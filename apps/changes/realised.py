@@ -82,8 +82,10 @@ def realised(change: Change, records_until: date | None) -> Realised | None:
 
 
 def _last_days(change: Change, records_until: date) -> dict[int, date]:
-    """By asset: until it retired, its records ended or its rule changed. A new limit or number ends nothing."""
-    versions = PMTask.objects.filter(component=change.component_id, pk__gte=min(change.adopted_ids, default=0))
+    """By asset: until it retired, its records ended or its rule changed. A new limit ends nothing."""
+    versions = PMTask.objects.filter(
+        component=change.component_id, pk__gte=min(change.adopted_ids, default=0)
+    )
     by_owner = defaultdict(list)
     for task in versions.order_by("pk"):
         by_owner[task.asset_id].append(task)
