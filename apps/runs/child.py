@@ -1,6 +1,6 @@
 """The process that does the work: `python -m apps.runs.child`.
 
-It reads "RUN ATTEMPT" lines from standard input and answers each with an empty line when it is through.
+It says "ready", then reads "RUN ATTEMPT" lines and answers each with an empty line when it is through.
 Outcomes go to the database. Its parent can kill it at any time, which is how a solver is cancelled.
 """
 
@@ -15,6 +15,8 @@ import threading
 from importlib import import_module
 
 import django
+
+from apps.runs.tracing import traced
 
 logger = logging.getLogger("apps.runs.child")
 
@@ -31,17 +33,20 @@ def main() -> None:
     django.setup()
     from django.db import close_old_connections, connections
 
-    from apps.runs.execution import DATABASE_TROUBLE, execute
+    from apps.runs.execution import execute
+    from apps.runs.outages import DATABASE_TROUBLE
     from apps.runs.states import Attempt
 
     _warm_up()
+    os.write(answers, b"ready\n")
     while True:
         attempt = Attempt(*map(int, requests.get().split()))
         close_old_connections()
-        try:
-            execute(attempt)
-        except DATABASE_TROUBLE:
-            logger.exception("Run %s could not use the database.", attempt.run_id)
+        with traced(f"run-{attempt.run_id}"):
+            try:
+                execute(attempt)
+            except DATABASE_TROUBLE:
+                logger.exception("Run %s could not use the database.", attempt.run_id)
         # An idle child holds no connection, so a restart of the database costs it nothing.
         connections.close_all()
         os.write(answers, b"\n")

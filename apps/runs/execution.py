@@ -2,20 +2,20 @@
 
 import json
 import logging
+import time
+from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db import InterfaceError, OperationalError
+from django.db import connection
 from django.utils.translation import gettext as _
 
-from apps.runs import jobs, states
+from apps.runs import jobs, limits, states
 from apps.runs.models import ACTIVE, Run
+from apps.runs.outages import DATABASE_TROUBLE, is_database_away, is_disk_full
 from apps.runs.outbox import finish
 from apps.runs.states import Attempt
 
 logger = logging.getLogger(__name__)
-
-# The database is away, locked or full. Unlike a bug in a job, this can pass.
-DATABASE_TROUBLE = (OperationalError, InterfaceError)
 
 
 def execute(attempt: Attempt) -> None:
@@ -30,24 +30,49 @@ def execute(attempt: Attempt) -> None:
         result = job.work(jobs.JobContext(run))
         # NaN is not JSON: PostgreSQL would refuse it, and so would a client of the API.
         json.dumps(result, cls=DjangoJSONEncoder, allow_nan=False)
-        states.succeed(attempt, result)
+        _store(attempt, result)
     except jobs.Interrupted:
         pass
     except jobs.JobError as error:
         logger.info("Run %s was refused by its job: %r", run.pk, str(error))
         states.end(attempt.held(), Run.State.FAILED, jobs.storable(error))
-    except DATABASE_TROUBLE:
-        logger.exception("Run %s could not use the database.", run.pk)
-    except Exception:
-        logger.exception("Run %s (%s) failed.", run.pk, run.kind)
+    except Exception as error:
+        _fail(attempt, error)
+
+
+def _store(attempt: Attempt, result: dict[str, Any]) -> None:
+    """Wait for a database that is away. The supervisor ends the wait at the time limit."""
+    while True:
+        try:
+            return states.succeed(attempt, result)
+        except DATABASE_TROUBLE as trouble:
+            if not is_database_away(trouble):
+                raise
+            connection.close()
+            time.sleep(limits.HEARTBEAT_SECONDS)
+
+
+def _fail(attempt: Attempt, error: Exception) -> None:
+    if is_disk_full(error):
+        # Not tried again: the run itself may be what fills the disk.
+        logger.error("Run %s stopped, as the disk is full: %s", attempt.run_id, error)
+        message = _(
+            "The server’s disk is full, so the work stopped and stored nothing. "
+            "Start it again once the administrator has made room."
+        )
+    elif isinstance(error, DATABASE_TROUBLE):
+        logger.error("Run %s could not use the database.", attempt.run_id, exc_info=error)
+        return
+    else:
+        logger.error("Run %s failed.", attempt.run_id, exc_info=error)
         message = _(
             "The work stopped on an internal error. The server’s log has the details, under run %(id)d."
-        )
-        states.end(attempt.held(), Run.State.FAILED, message % {"id": run.pk})
+        ) % {"id": attempt.run_id}
+    states.end(attempt.held(), Run.State.FAILED, message)
 
 
 def work_here(run_id: int) -> bool:
-    """Do a waiting run in this process, with no heartbeat, so only a short one. False if it is taken."""
+    """Do a waiting run in this process, with no supervisor, so only a short one. False if it is taken."""
     attempt = states.claim(run_id)
     if attempt:
         execute(attempt)

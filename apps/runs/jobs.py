@@ -11,13 +11,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models.functions import Now
 from django.utils.functional import Promise
 
 from apps.kinds import KINDS, InvalidInput
 from apps.kinds.kind import Watched
 from apps.runs.models import MESSAGE_LENGTH, Run
+from apps.runs.outages import DATABASE_TROUBLE, is_database_away
 from apps.runs.states import Attempt
 
 __all__ = ["Job", "JobContext", "JobError", "find", "label_of", "names", "page_of", "register"]
@@ -49,7 +50,8 @@ class JobContext:
             return
         self._next_report = now + _PROGRESS_SECONDS
         shown = {"progress": min(max(fraction, 0), 1), "message": storable(message)[:MESSAGE_LENGTH]}
-        if not self._attempt.wanted().update(**shown):
+        # The only heartbeat of a run that is done inside another; see `execution.work_here`.
+        if not self._attempt.wanted().update(**shown, heartbeat_at=Now()):
             raise Interrupted
 
     def offer(self, interim: dict[str, Any]) -> bool:
@@ -84,6 +86,7 @@ class Job:
     work: Callable[[JobContext], dict[str, Any]]
     page: Callable[[Run], str] | None = None
     on_stop: Callable[[Run], None] | None = None
+    helper: bool = False
 
 
 _registered: dict[str, Job] = {}
@@ -96,16 +99,18 @@ def register(
     work: Callable[[JobContext], dict[str, Any]] | None = None,
     page: Callable[[Run], str] | None = None,
     on_stop: Callable[[Run], None] | None = None,
+    helper: bool = False,
 ) -> None:
     """Add a job, or give a computation of `apps.kinds` its page.
 
     `work` returns the run's result. `page` gives the URL that shows a run, or "" if none does. `on_stop`
     cleans up after a cancel or a final failure, before the run is shown as ended; the run that it gets
     carries the final `state` and `error`. After a crash it is called again, so it must be safe to repeat.
+    A `helper` only speeds up another run, so it never gets a spare lane.
     """
     if work is None and name not in KINDS:
         raise ValueError(f"The job {name!r} needs `work`, as it is not one of {sorted(KINDS)}.")
-    _registered[name] = Job(label, work or _compute, page, on_stop)
+    _registered[name] = Job(label, work or _compute, page, on_stop, helper)
 
 
 def find(name: str) -> Job | None:
@@ -116,6 +121,10 @@ def find(name: str) -> Job | None:
 
 def names() -> list[str]:
     return sorted({*KINDS, *_registered})
+
+
+def helper_names() -> list[str]:
+    return [name for name, job in _registered.items() if job.helper]
 
 
 def label_of(name: str) -> str:
@@ -134,7 +143,23 @@ def storable(text: object) -> str:
 
 
 def _compute(context: JobContext) -> dict[str, Any]:
+    watched = Watched(_unless_away(context.progress), _unless_away(context.offer))
     try:
-        return KINDS[context.run.kind].compute(context.run.input, Watched(context.progress, context.offer))
+        return KINDS[context.run.kind].compute(context.run.input, watched)
     except InvalidInput as error:
         raise JobError(str(error)) from error
+
+
+def _unless_away(report: Callable[..., Any]) -> Callable[..., Any]:
+    """A computation needs no database, so a restart of that must not cost an hour's search."""
+
+    def attempt(*arguments: Any) -> Any:
+        try:
+            return report(*arguments)
+        except DATABASE_TROUBLE as trouble:
+            if not is_database_away(trouble):
+                raise
+            connection.close()
+            return False
+
+    return attempt

@@ -9,6 +9,11 @@ MAX_CRASHES = 3
 HEARTBEAT_SECONDS = 1.0
 # Below three missed heartbeats, healthy runs would be taken for dead.
 SHORTEST_STALE_SECONDS = 3 * HEARTBEAT_SECONDS
+# How often a waiting run's message is sent again, at least.
+REMIND_SECONDS = 15.0
+# How long the spare lanes leave a run to the ordinary places, and how long the quick lane tries it.
+SPARE_AFTER_SECONDS = 1.5
+QUICK_SECONDS = 10.0
 
 
 def stale_seconds() -> float:

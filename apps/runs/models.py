@@ -59,6 +59,8 @@ class Run(PlantOwned):
     attempt = models.PositiveIntegerField(default=0)
     # Attempts that died. A clean shutdown costs an attempt but is no crash.
     crashes = models.PositiveSmallIntegerField(default=0)
+    # It outlasted its turn in the quick lane, which does not try it again; see `lanes`.
+    is_long = models.BooleanField(default=False, db_default=False)
     # The state that the run takes once its work is stopped and cleaned up. Stored first, so that a crash
     # in between does not skip the clean-up.
     ending = models.CharField(max_length=10, blank=True)

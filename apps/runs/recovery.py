@@ -1,6 +1,7 @@
 """The sweep: finding runs that lost their worker or their message."""
 
 import logging
+import threading
 from collections.abc import Callable, Collection
 from datetime import timedelta
 
@@ -9,12 +10,13 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Now
 
 from apps.runs import limits, states, waking
-from apps.runs.execution import DATABASE_TROUBLE, conclude
+from apps.runs.execution import conclude
 from apps.runs.models import Run
+from apps.runs.outages import DATABASE_TROUBLE, warn_of
 
 logger = logging.getLogger(__name__)
 
-SWEEP_SECONDS = 1.0
+_SWEEP_SECONDS = 1.0
 _MESSAGES_PER_SWEEP = 200
 
 
@@ -38,19 +40,30 @@ def recover(runs: QuerySet[Run], *, stale_seconds: float, spare: Collection[int]
 
 def remind_workers() -> None:
     """Send a message for each waiting run that has had none lately. Redis may have lost the last one."""
-    lately = Now() - timedelta(seconds=limits.stale_seconds() / 4)
+    lately = Now() - timedelta(seconds=min(limits.stale_seconds() / 4, limits.REMIND_SECONDS))
     due = states.waiting().filter(Q(sent_at=None) | Q(sent_at__lt=lately))
     for run_id in due.values_list("pk", flat=True)[:_MESSAGES_PER_SWEEP]:
         if not waking.wake(run_id):
             return
 
 
-def survive(step: Callable[[], None]) -> bool:
+def keep_sweeping(sweep: Callable[[], None], stopping: threading.Event) -> None:
+    while not stopping.is_set():
+        if not survive(sweep):
+            while not (stopping.wait(_SWEEP_SECONDS) or survive(connection.ensure_connection)):
+                pass
+            # No heartbeat could be written meanwhile. The workers get time to show that they are alive.
+            stopping.wait(limits.SHORTEST_STALE_SECONDS)
+        stopping.wait(_SWEEP_SECONDS)
+    connection.close()
+
+
+def survive(step: Callable[[], object]) -> bool:
     """Take one step of a loop that must outlive any fault. False if the step failed."""
     try:
         step()
     except DATABASE_TROUBLE as trouble:
-        logger.warning("The database is away: %s", trouble)
+        warn_of(trouble)
     except Exception:
         logger.exception("A step of the runner failed.")
     else:

@@ -2,26 +2,39 @@
 
 import contextlib
 import logging
+import math
 import queue
 import subprocess
 import sys
 import threading
 import time
 from collections.abc import Callable
+from enum import Enum, auto
 
 from django.db import connection
 from django.utils.translation import gettext as _
 
 from apps.runs import limits, states
-from apps.runs.execution import DATABASE_TROUBLE, settle
+from apps.runs.execution import settle
 from apps.runs.models import Run
+from apps.runs.outages import DATABASE_TROUBLE, warn_of
 from apps.runs.states import Attempt
+from apps.runs.tracing import traced
 
 logger = logging.getLogger(__name__)
 
 _WATCH_SECONDS = 0.25
 # Python keeps the memory of a big job, so the child of a long one is replaced.
 _LONG_JOB_SECONDS = 30
+
+
+class _End(Enum):
+    """Why a supervisor stopped watching."""
+
+    THROUGH = auto()  # The child answered or died.
+    UNWANTED = auto()  # The run is cancelled or taken over, or the worker is stopping.
+    TIME_LIMIT = auto()
+    TOO_LONG = auto()  # For the quick lane.
 
 
 class _Child:
@@ -38,13 +51,17 @@ class _Child:
             start_new_session=True,
         )
         self._answers: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self.ready_at = math.inf
         threading.Thread(target=self._listen, daemon=True).start()
 
     def _listen(self) -> None:
         assert self._process.stdout
         with self._process.stdout as lines:
             for line in lines:
-                self._answers.put(line)
+                if line.strip() == b"ready":
+                    self.ready_at = time.monotonic()
+                else:
+                    self._answers.put(line)
         logger.debug("Child %s ended with status %s.", self._process.pid, self._process.wait())
         self._answers.put(b"")
 
@@ -76,13 +93,23 @@ class _Child:
 class Runner:
     """Runs jobs in a child process that is kept warm between them.
 
-    Create and use it in one long-lived thread: on Linux the child dies with the thread that started it.
+    Use it in one long-lived thread: on Linux the child dies with the thread that started it.
     """
 
-    def __init__(self, *, stopping: Callable[[], bool]) -> None:
-        self._stopping = stopping
-        self._child = _Child()
+    def __init__(self, *, stopping: Callable[[], bool], quick: bool = False) -> None:
+        self._stopping, self._quick = stopping, quick
+        self._child: _Child | None = None
         self.run_id: int | None = None
+
+    def warm_up(self) -> _Child:
+        if self._child is None or self._child.status is not None:
+            self.close()
+            self._child = _Child()
+        return self._child
+
+    def close(self) -> None:
+        if self._child:
+            self._child.kill()
 
     def run_job(self, run_id: int) -> bool:
         """Take the run and see it through. False if it was not there to take; safe to call many times."""
@@ -90,71 +117,82 @@ class Runner:
         if attempt is None:
             return False
         self.run_id = run_id
-        started = time.monotonic()
-        logger.info("Run %s: attempt %s starts.", run_id, attempt.number)
-        reusable = False
         try:
-            self._replace_dead_child()
-            self._child.begin(attempt)
-            reusable = self._watch(attempt) and time.monotonic() - started < _LONG_JOB_SECONDS
+            with traced(f"run-{run_id}"):
+                self._supervise(attempt)
         finally:
-            if not reusable:
-                self._child.kill()
-            self._settle(attempt)
             self.run_id = None
-        logger.info(
-            "Run %s: attempt %s ended after %.1f s.", run_id, attempt.number, time.monotonic() - started
-        )
         if not self._stopping():
-            self._replace_dead_child()
+            self.warm_up()
         return True
 
-    def close(self) -> None:
-        self._child.kill()
+    def _supervise(self, attempt: Attempt) -> None:
+        started, end = time.monotonic(), _End.UNWANTED
+        try:
+            child = self.warm_up()
+            _log(attempt, "starts")
+            child.begin(attempt)
+            end = self._watch(child, attempt)
+        finally:
+            # Before the run is settled: a child that hangs while it publishes holds the run's row.
+            if end is not _End.THROUGH or time.monotonic() - started > _LONG_JOB_SECONDS:
+                self.close()
+            self._settle(attempt, end)
+        _log(attempt, f"ended after {time.monotonic() - started:.1f} s")
 
-    def _replace_dead_child(self) -> None:
-        if self._child.status is not None:
-            self._child.kill()
-            self._child = _Child()
-
-    def _watch(self, attempt: Attempt) -> bool:
-        """Keep the heartbeat until the child is through (True) or has to be killed (False)."""
-        time_limit = limits.time_limit_seconds()
-        deadline = time.monotonic() + time_limit
-        next_beat = time.monotonic() + limits.HEARTBEAT_SECONDS
-        while not self._child.is_through(_WATCH_SECONDS):
+    def _watch(self, child: _Child, attempt: Attempt) -> _End:
+        """Keep the heartbeat until the child is through or has to be killed."""
+        started = time.monotonic()
+        deadline, next_beat = started + limits.time_limit_seconds(), started + limits.HEARTBEAT_SECONDS
+        while not child.is_through(_WATCH_SECONDS):
+            now = time.monotonic()
             if self._stopping():
-                return False
+                return _End.UNWANTED
+            if now > deadline:
+                return _End.TIME_LIMIT
             try:
-                if time.monotonic() > deadline:
-                    error = _("The work was stopped at the time limit of %(seconds)d seconds.")
-                    states.end(attempt.held(), Run.State.FAILED, error % {"seconds": time_limit})
-                    return False
-                if not attempt.wanted().exists():
+                run = attempt.wanted().values("published_at").first()
+                if run is None:
                     # A child that has just stored its outcome is about to answer, and is worth keeping.
-                    return self._child.is_through(_WATCH_SECONDS)
-                if time.monotonic() >= next_beat:
-                    next_beat = time.monotonic() + limits.HEARTBEAT_SECONDS
+                    return _End.THROUGH if child.is_through(_WATCH_SECONDS) else _End.UNWANTED
+                worked = now - max(started, child.ready_at)
+                if self._quick and worked > limits.QUICK_SECONDS and not run["published_at"]:
+                    return _End.TOO_LONG
+                if now >= next_beat:
+                    next_beat = now + limits.HEARTBEAT_SECONDS
                     states.beat(attempt)
             except DATABASE_TROUBLE as trouble:
-                logger.warning("Run %s: no heartbeat, as the database is away: %s", attempt.run_id, trouble)
+                warn_of(trouble)
                 connection.close()
-                if time.monotonic() > deadline:
-                    return False
                 time.sleep(limits.HEARTBEAT_SECONDS)
-        if self._child.status is not None:
-            logger.warning("Run %s: its process died with status %s.", attempt.run_id, self._child.status)
-        return True
+        if child.status is not None:
+            logger.warning("Run %s: its process died with status %s.", attempt.run_id, child.status)
+        return _End.THROUGH
 
-    def _settle(self, attempt: Attempt) -> None:
-        # Past the stale time the sweep does the same, so there is no need to try for ever.
+    def _settle(self, attempt: Attempt, end: _End) -> None:
+        # Past the stale time the sweep settles it, so there is no need to try for ever.
         give_up = time.monotonic() + limits.stale_seconds()
         while True:
             try:
+                if end is _End.TIME_LIMIT:
+                    error = _("The work was stopped at the time limit of %(seconds)d seconds.")
+                    error %= {"seconds": limits.time_limit_seconds()}
+                    states.end(attempt.held(), Run.State.FAILED, error)
+                elif end is _End.TOO_LONG:
+                    states.postpone(attempt)
                 return settle(attempt, crashed=not self._stopping())
             except DATABASE_TROUBLE as trouble:
-                logger.warning("Run %s: cannot settle, as the database is away: %s", attempt.run_id, trouble)
+                warn_of(trouble)
                 connection.close()
                 if self._stopping() or time.monotonic() > give_up:
                     return None
                 time.sleep(limits.HEARTBEAT_SECONDS)
+
+
+def _log(attempt: Attempt, event: str) -> None:
+    try:
+        facts = Run.objects.filter(pk=attempt.run_id).values_list("kind", "plant__slug", "state").first()
+    except DATABASE_TROUBLE:
+        facts = None
+    known = " kind={} plant={} state={}".format(*facts) if facts else ""
+    logger.info("Run %s: attempt %s %s.%s", attempt.run_id, attempt.number, event, known)

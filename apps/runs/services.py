@@ -1,5 +1,6 @@
 """Starting, stopping, cancelling and repeating runs."""
 
+import logging
 import secrets
 from functools import partial
 from typing import Any
@@ -15,6 +16,8 @@ from apps.runs.execution import conclude
 from apps.runs.models import ACTIVE, TITLE_LENGTH, Run
 
 __all__ = ["NotRetryableError", "can_retry", "cancel_run", "retry_run", "start_run", "stop_run"]
+
+logger = logging.getLogger(__name__)
 
 
 class NotRetryableError(ValueError):
@@ -83,5 +86,6 @@ def retry_run(run: Run, user: User | None) -> Run:
 
 def _queue(**fields: Any) -> Run:
     run = Run.objects.create(version=states.product_version(), **fields)
+    transaction.on_commit(partial(logger.info, "Run %s is stored. kind=%s", run.pk, run.kind))
     transaction.on_commit(partial(waking.wake, run.pk))
     return run

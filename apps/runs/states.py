@@ -83,6 +83,12 @@ def end(rows: QuerySet[Run], state: str, error: str = "") -> bool:
     return bool(rows.filter(ending="", published_at=None).update(ending=state, error=error))
 
 
+def postpone(attempt: Attempt) -> None:
+    """Take a run out of the quick lane, once its work has stopped."""
+    message = _("This needs more time, so it waits for other long work to end. Then it starts again.")
+    _requeue(attempt, is_long=True, message=message)
+
+
 def release(attempt: Attempt, *, crashed: bool) -> None:
     """Give up an attempt whose work has stopped. Does nothing if the run is finished or already ending."""
     # Doing published work again could store it twice, and failing the run would disown it.
@@ -93,14 +99,13 @@ def release(attempt: Attempt, *, crashed: bool) -> None:
             "memory or disk space; an administrator can find the cause in its log."
         ) % {"count": MAX_CRASHES}
         end(attempt.held().filter(crashes__gte=MAX_CRASHES - 1), Run.State.FAILED, error)
-    attempt.wanted().filter(published_at=None).update(
-        state=Run.State.QUEUED,
-        crashes=F("crashes") + int(crashed),
-        progress=0,
-        interim=None,
-        message=_("The work was interrupted and will start again."),
-        sent_at=None,
-    )
+    message = _("The work was interrupted and will start again.")
+    _requeue(attempt, crashes=F("crashes") + int(crashed), message=message)
+
+
+def _requeue(attempt: Attempt, **fields: Any) -> None:
+    unpublished = attempt.wanted().filter(published_at=None)
+    unpublished.update(state=Run.State.QUEUED, progress=0, interim=None, sent_at=None, **fields)
 
 
 def _finish(rows: QuerySet[Run], **fields: Any) -> None:

@@ -1,6 +1,7 @@
 """What the commands that load Django share."""
 
 import argparse
+import contextlib
 import os
 import sys
 from pathlib import Path
@@ -36,6 +37,8 @@ def load_django(arguments: argparse.Namespace) -> None:
     if arguments.data_dir:
         os.environ["MAINTSITE_DATA_DIR"] = str(arguments.data_dir.expanduser().resolve())
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "maintsite.settings")
+    # A database machine that has gone would hold each request for minutes. DATABASE_URL can override this.
+    os.environ.setdefault("PGCONNECT_TIMEOUT", "10")
     try:
         django.setup()
         from apps.runs import limits
@@ -54,6 +57,13 @@ def load_django(arguments: argparse.Namespace) -> None:
 def require_redis(command: str) -> None:
     if not settings.REDIS_URL:
         raise refuse(f"`{command}` needs REDIS_URL. Without it, `maintsite serve` does this work itself.")
+
+
+def touch(health_file: Path | None) -> None:
+    """A file that cannot be touched grows old, which the health check sees. The work must go on."""
+    if health_file:
+        with contextlib.suppress(OSError):
+            health_file.touch()
 
 
 def check_health_file(path: Path | None) -> None:

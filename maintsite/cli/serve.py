@@ -43,6 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
             _migrate()
         except DatabaseError as error:
             raise refuse(f"cannot use the database: {error}") from error
+        from maintsite.cli._bodies import Channel
         from maintsite.wsgi import application
 
         # Loaded now, so that the first visitor and the first run do not wait for it.
@@ -57,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
             workers.start()
             stack.callback(workers.stop)
             courier.start()
-        server = create_server(
+        server: Any = create_server(
             application,
             sockets=[listener],
             threads=8,
@@ -68,6 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
             ident="maintsite",
             **proxy,
         )
+        server.channel_class = Channel
         _announce(listener)
         connection.close()
         server.run()

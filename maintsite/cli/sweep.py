@@ -3,7 +3,7 @@
 import argparse
 import contextlib
 import signal
-import time
+import threading
 
 from maintsite.cli._startup import (
     add_data_dir,
@@ -11,6 +11,7 @@ from maintsite.cli._startup import (
     check_health_file,
     load_django,
     require_redis,
+    touch,
 )
 
 
@@ -24,20 +25,18 @@ def run(arguments: argparse.Namespace) -> int:
     require_redis("sweep")
     check_health_file(arguments.health_file)
     from apps.integrations import courier
-    from apps.runs import limits, recovery
+    from apps.runs import limits, pulse, recovery
     from apps.runs.models import Run
 
     def sweep() -> None:
         recovery.recover(Run.objects.all(), stale_seconds=limits.stale_seconds())
         recovery.remind_workers()
-        if arguments.health_file:
-            arguments.health_file.touch()
+        pulse.show("sweep")
+        touch(arguments.health_file)
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     courier.start()
     print("maintsite is sweeping.", flush=True)
     with contextlib.suppress(KeyboardInterrupt):
-        while True:
-            # After the database was away, the workers get time to show that they are alive.
-            time.sleep(recovery.SWEEP_SECONDS if recovery.survive(sweep) else limits.SHORTEST_STALE_SECONDS)
+        recovery.keep_sweeping(sweep, threading.Event())
     return 0

@@ -11,13 +11,16 @@ from maintsite.cli._startup import (
     load_django,
     refuse,
     require_redis,
+    touch,
 )
 
 _MOST_AT_ONCE = 64
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--concurrency", type=int, default=2, metavar="N", help="runs at a time (default: 2)")
+    parser.add_argument(
+        "--concurrency", type=int, default=2, metavar="N", help="runs at a time, besides two spare lanes (default: 2)"
+    )
     add_data_dir(parser)
     add_health_file(parser)
 
@@ -31,14 +34,15 @@ def run(arguments: argparse.Namespace) -> int:
     from celery import signals
     from kombu.transport.redis import Channel
 
+    from apps.runs import pulse
     from maintsite.celery import app
 
-    def touch(**_: Any) -> None:
-        arguments.health_file.touch()
+    def show_life(**_: Any) -> None:
+        pulse.show("worker")
+        touch(arguments.health_file)
 
-    if arguments.health_file:
-        # Celery's heartbeat goes through Redis, so it stops when the worker is cut off.
-        signals.heartbeat_sent.connect(touch, weak=False)
+    # Celery's heartbeat goes through Redis, so it stops when the worker is cut off.
+    signals.heartbeat_sent.connect(show_life, weak=False)
     # With a receiver here, Celery leaves logging as Django's settings made it.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     # Wait for Redis however long it is away.

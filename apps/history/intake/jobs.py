@@ -74,7 +74,6 @@ def _work(context: JobContext) -> dict[str, Any]:
         raise JobError(str(error)) from error
     except ValidationError as error:
         raise JobError(" ".join(error.messages)) from error
-    ensure_fresh(source.plant, source.created_by)
     return _result(source)
 
 
@@ -197,4 +196,6 @@ def _last_update(context: JobContext, source: Import, mapping: ImportMapping, ro
         yield
         if rows:
             remember_layout(source.plant, source.headers, mapping)
+        # In this transaction, so that no crash can leave the rows without their analysis.
+        ensure_fresh(source.plant, source.created_by)
         result.update(_result(source))

@@ -9,6 +9,7 @@ register.filter("kind_label", jobs.label_of)
 
 _EAGER_SECONDS = 3
 _LONG_WAIT_SECONDS = 30
+_SILENT_SECONDS = 15
 
 
 def _age(run: Run) -> float:
@@ -26,3 +27,10 @@ def poll_every(run: Run) -> str:
 @register.filter
 def has_waited_long(run: Run) -> bool:
     return run.state == Run.State.QUEUED and _age(run) > _LONG_WAIT_SECONDS
+
+
+@register.filter
+def is_silent(run: Run) -> bool:
+    if run.state != Run.State.RUNNING or run.heartbeat_at is None:
+        return False
+    return (timezone.now() - run.heartbeat_at).total_seconds() > _SILENT_SECONDS
