@@ -1,4 +1,4 @@
-"""Real installations for tests: the product's own commands, as processes on loopback.
+"""Real installations for tests: the compose file's own commands, as processes on loopback.
 
 with installation("production") as site:
     page.goto(site.setup_url)
@@ -13,7 +13,6 @@ import secrets
 import shutil
 import socket
 import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -23,10 +22,12 @@ import psycopg
 import pytest
 import redis
 
+from tests import compose
+from tests.compose import MAINTSITE
+from tests.postgres import cluster
 from tests.support import ROOT
 
 SETUPS = ["embedded", "production"]
-MAINTSITE = [sys.executable, "-m", "maintsite"]
 
 
 def wait_for(condition, what, seconds=60):
@@ -62,6 +63,8 @@ class Installation:
         self.env = clean_environment() | {"MAINTSITE_DATA_DIR": str(self.data_dir), "PYTHONUNBUFFERED": "1"}
         self.commands = {}
         self.processes = {}
+        self.health_checks = {}
+        self.postgres = None
         self._ready = {}
         self._log_starts = {}
         self.url = self.add_web("web")
@@ -122,20 +125,46 @@ class Installation:
 
     def add_web(self, name):
         port = free_port()
-        self.commands[name] = [*MAINTSITE, "serve", "--port", str(port)]
+        self._add(name, "web", {"0.0.0.0": "127.0.0.1", "8000": port})
         self._ready[name] = lambda: "is running at" in self.log(name)
         return f"http://127.0.0.1:{port}"
 
     def add_background(self, name):
         health_file = self.folder / f"{name}.alive"
-        self.commands[name] = [*MAINTSITE, name, "--health-file", str(health_file)]
+        self._add(name, {"sweep": "sweeper"}.get(name, name), {"/tmp/alive": health_file})
         self._ready[name] = lambda: health_file.exists() and time.time() - health_file.stat().st_mtime < 60
 
     def add_redis(self):
         port = free_port()
         self.env["REDIS_URL"] = f"redis://127.0.0.1:{port}/0"
-        self.commands["redis"] = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+        self._add("redis", "redis", {})
+        self.commands["redis"] += ["--bind", "127.0.0.1", "--port", str(port)]
+        self.health_checks["redis"][1:1] = ["-p", str(port)]
         self._ready["redis"] = lambda: _answers(self.env["REDIS_URL"])
+
+    def add_postgres(self, stack, *, under):
+        """A server of its own, reached by the compose file's settings. Call it after `add_redis`."""
+        port, dot_env = free_port(), {"POSTGRES_PASSWORD": f"p@ss/{secrets.token_hex(8)}"}
+        image = compose.environment("postgres", dot_env, {})
+        self.postgres = stack.enter_context(cluster(port=port, env=image, under=under))
+        self.start_postgres()
+        with self.postgres.connect() as admin:
+            admin.execute(f"CREATE DATABASE {image['POSTGRES_DB']}")
+        self.health_checks["postgres"] = [*compose.health_check("postgres", {}), "-p", str(port)]
+        local = {"postgres:5432": f"127.0.0.1:{port}", "redis:6379": urlsplit(self.env["REDIS_URL"]).netloc}
+        self.env |= compose.environment("web", dot_env, local)
+
+    def start_postgres(self):
+        self.postgres.launch()
+        wait_for(self.postgres.answers, "PostgreSQL to start", seconds=120)
+
+    def is_healthy(self, name):
+        """By the compose file's own check."""
+        return subprocess.run(self.health_checks[name], env=self.env, capture_output=True).returncode == 0
+
+    def _add(self, name, service, local):
+        self.commands[name] = compose.command(service, local)
+        self.health_checks[name] = compose.health_check(service, local)
 
     def close(self):
         with contextlib.ExitStack() as stack:
@@ -173,24 +202,28 @@ def throwaway_database():
 
 
 @contextlib.contextmanager
-def installation(setup, *, env=None, start=True):
+def installation(setup, *, env=None, start=True, own_postgres=False, under=None):
     """A running installation with no data. `setup` is one of SETUPS; `env` adds environment settings.
 
     Production gets a Redis of its own, which a test may stop. Only where `redis-server` is not installed
-    does it use the one at MAINTSITE_TEST_REDIS_URL, and then has no process "redis".
+    does it use the one at MAINTSITE_TEST_REDIS_URL, and then has no process "redis". With
+    `own_postgres`, `site.postgres` may be stopped too; its files are kept in the folder `under`, if given.
     """
     assert setup in SETUPS
     with contextlib.ExitStack() as stack:
         site = Installation(Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="maintsite-"))))
         site.env["PYTHONPATH"] = str(ROOT)
         if setup == "production":
-            site.env["DATABASE_URL"] = stack.enter_context(throwaway_database())
             if shutil.which("redis-server"):
                 site.add_redis()
-            elif shared := os.environ.get("MAINTSITE_TEST_REDIS_URL"):
+            elif (shared := os.environ.get("MAINTSITE_TEST_REDIS_URL")) and not own_postgres:
                 site.env["REDIS_URL"] = shared
             else:
                 pytest.skip("needs Redis; install redis-server or set MAINTSITE_TEST_REDIS_URL")
+            if own_postgres:
+                site.add_postgres(stack, under=under)
+            else:
+                site.env["DATABASE_URL"] = stack.enter_context(throwaway_database())
             site.add_background("worker")
             site.add_background("sweep")
         site.env |= env or {}

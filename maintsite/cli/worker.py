@@ -19,7 +19,11 @@ _MOST_AT_ONCE = 64
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--concurrency", type=int, default=2, metavar="N", help="runs at a time, besides two spare lanes (default: 2)"
+        "--concurrency",
+        type=int,
+        default=2,
+        metavar="N",
+        help="runs at a time, besides two spare lanes (default: 2)",
     )
     add_data_dir(parser)
     add_health_file(parser)

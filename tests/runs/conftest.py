@@ -3,6 +3,26 @@ import pytest
 from apps.kinds import KINDS
 from apps.runs import jobs
 from apps.runs.services import start_run
+from tests.runs.rig.driver import rigged
+from tests.servers import SETUPS
+
+
+@pytest.fixture(scope="package")
+def embedded():
+    with rigged("embedded") as site:
+        yield site
+
+
+@pytest.fixture(scope="package")
+def production():
+    with rigged("production", own_postgres=True) as site:
+        yield site
+
+
+@pytest.fixture(params=SETUPS)
+def site(request):
+    """A real installation, which the tests share. Each leaves it running and idle."""
+    return request.getfixturevalue(request.param)
 
 
 @pytest.fixture

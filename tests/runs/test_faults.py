@@ -1,42 +1,34 @@
 """Real processes, really killed. However it is disturbed, each run ends exactly once."""
 
+import json
 import os
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
-import psycopg
 import pytest
 
 from apps.kinds import KINDS
 from tests.kinds.examples import example_result
-from tests.runs.rig.driver import Held, Submitted, is_alive, rigged
-from tests.servers import SETUPS, wait_for
+from tests.runs.rig.driver import (
+    EVERY_FAULT,
+    Held,
+    Submitted,
+    ask,
+    get,
+    is_alive,
+    not_ready,
+    rigged,
+    worker_of,
+)
+from tests.servers import throwaway_database, wait_for
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="watches processes through /proc")
 
 
-@pytest.fixture(scope="module")
-def embedded():
-    # Far beyond the tests' patience: after a restart, the server must not wait for it.
-    with rigged("embedded", stale=600) as site:
-        yield site
-
-
-@pytest.fixture(scope="module")
-def production():
-    with rigged("production", stale=4) as site:
-        yield site
-
-
-@pytest.fixture(params=SETUPS)
-def site(request):
-    return request.getfixturevalue(request.param)
-
-
-def worker_of(site):
-    return "worker" if "worker" in site.commands else "web"
+def parent_of(pid):
+    return int(Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[1])
 
 
 def assert_done_once(row, *, crashes):
@@ -47,6 +39,11 @@ def assert_done_once(row, *, crashes):
 def test_a_computation_gives_the_same_result_as_in_this_process(site):
     for name, kind in KINDS.items():
         assert Submitted(site, name, kind.example()).ended()["result"] == example_result(name)
+
+
+def test_the_compose_file_s_health_checks_pass(production):
+    assert set(production.health_checks) == {"web", "worker", "sweep", "redis", "postgres"}
+    assert [name for name in production.health_checks if not production.is_healthy(name)] == []
 
 
 def test_children_are_kept_between_jobs(site):
@@ -106,6 +103,8 @@ def test_a_killed_worker_takes_its_child_along_and_loses_no_run(site):
     pids = [run.pid(1), solver.pid(1)]
     site.kill(worker_of(site))
     wait_for(lambda: not any(map(is_alive, pids)), "the children to die")
+    if worker_of(site) == "worker":  # The embedded server must not wait for the stale time.
+        get(site, "/rig/age")
     site.start(worker_of(site))
     solver.cancel()
     assert_done_once(run.finish(), crashes=1)
@@ -123,8 +122,9 @@ def test_a_stopped_worker_hands_its_run_back_without_counting_a_crash(site):
 
 def test_a_killed_celery_pool_process_loses_no_run(production):
     run = Held(production)
-    pool_process = int(Path(f"/proc/{run.pid(1)}/stat").read_text().rpartition(")")[2].split()[1])
-    os.kill(pool_process, signal.SIGKILL)
+    os.kill(parent_of(run.pid(1)), signal.SIGKILL)
+    wait_for(lambda: not is_alive(run.pid(1)), "the child to die")
+    get(production, "/rig/age")
     run.pid(2)
     assert_done_once(run.finish(), crashes=1)
 
@@ -141,70 +141,100 @@ def test_many_copies_of_a_message_run_once(production):
     assert row["attempt"] == 1
 
 
-def test_a_run_outlasts_the_stale_time_while_its_heartbeat_goes_on(production):
+def test_the_heartbeat_goes_on_while_a_solver_holds_its_process(production):
     run = Held(production, solver=True)
     run.pid(1)
     beats = set()
-    wait_for(lambda: beats.add(run.row()["heartbeat_at"]) or len(beats) > 6, "six heartbeats")
-    assert run.row()["attempt"] == 1
+    wait_for(lambda: beats.add(run.row()["heartbeat_at"]) or len(beats) > 2, "two heartbeats")
     run.cancel()
-    assert run.ended()["state"] == "cancelled"
+    assert (run.ended()["state"], run.row()["attempt"]) == ("cancelled", 1)
 
 
-def test_a_run_submitted_while_redis_is_down_finishes_when_it_is_back(production):
-    if "redis" not in production.commands:
-        pytest.skip("needs redis-server, to stop it")
-    production.kill("redis")
-    run = Held(production)
-    assert (run.row()["state"], run.row()["sent_at"]) == ("queued", None)
-    production.start("redis")
-    assert_done_once(run.finish(), crashes=0)
-
-
-def test_a_busy_worker_outlives_redis(production):
-    if "redis" not in production.commands:
-        pytest.skip("needs redis-server, to stop it")
+def test_a_busy_worker_outlives_redis_and_takes_what_was_submitted_meanwhile(production):
     busy = [Held(production), Held(production)]
     for run in busy:
         run.pid(1)
     waiting = Held(production)
     production.kill("redis")
+    unsent = Held(production)
+    assert (unsent.row()["state"], unsent.row()["sent_at"]) == ("queued", None)
+    assert not_ready(production) == {"broker": "unavailable", "worker": "unknown", "sweep": "unknown"}
+    assert production.is_healthy("web")
     for run in busy:
         assert_done_once(run.finish(), crashes=0)
     production.start("redis")
-    assert_done_once(waiting.finish(), crashes=0)
-    assert_done_once(Held(production).finish(), crashes=0)
+    for run in (waiting, unsent):
+        assert_done_once(run.finish(), crashes=0)
     assert production.processes["worker"].poll() is None
 
 
 def test_a_message_that_redis_lost_is_sent_again(production):
-    if "redis" not in production.commands:
-        pytest.skip("needs redis-server, to stop it")
     production.stop("worker")
     run = Held(production)
     assert run.row()["sent_at"]
     production.kill("redis")
     production.start("redis")
+    wait_for(lambda: not_ready(production) == {"worker": "missing"}, "only the worker to be missed")
     production.start("worker")
     assert_done_once(run.finish(), crashes=0)
+    wait_for(lambda: not_ready(production) == {}, "the installation to be ready")
 
 
-def test_lost_database_connections_lose_no_run(production):
+def test_while_postgresql_restarts_users_are_told_and_afterwards_all_goes_on(production):
     run = Held(production)
     wait_for(lambda: run.row()["message"] == "Held", "progress")
-    with psycopg.connect(production.env["DATABASE_URL"], autocommit=True) as database:
-        database.execute(
-            "SELECT pg_terminate_backend(pid) FROM pg_stat_activity"
-            " WHERE datname = current_database() AND pid <> pg_backend_pid()"
-        )
+    production.postgres.stop()
+    try:
+        status, page = ask(production, "GET", "/", headers={"Cookie": "sessionid=" + "a" * 32})
+        assert (status, "The database does not answer" in page) == (503, True)
+        status, text = ask(production, "GET", "/api/v1/runs/", headers={"Authorization": "Bearer any"})
+        assert (status, json.loads(text)["status"]) == (503, 503)
+        assert ask(production, "GET", "/health/") == (503, '{"status": "database unavailable"}')
+        assert not production.is_healthy("web")
+    finally:
+        production.start_postgres()
     run.pid(2)
     assert_done_once(run.finish(), crashes=1)
     assert [name for name, process in production.processes.items() if process.poll() is not None] == []
+    assert production.env["PGPASSWORD"] not in "".join(map(production.log, production.processes))
 
 
-def test_a_run_is_stopped_at_the_time_limit():
-    with rigged("embedded", MAINTSITE_RUN_TIME_LIMIT_SECONDS="2") as site:
-        run = Held(site, solver=True)
-        row = run.ended()
-        assert (row["state"], row["attempt"], run.stops()) == ("failed", 1, ["failed"])
-        assert "time limit of 2 seconds" in row["error"]
+def test_runs_are_stopped_at_the_time_limit_even_while_they_hold_their_row():
+    with (
+        throwaway_database() as url,
+        rigged("embedded", DATABASE_URL=url, MAINTSITE_RUN_TIME_LIMIT_SECONDS="3") as site,
+    ):
+        solver, publisher = Held(site, solver=True), Held(site, hang_while_publishing=True)
+        (publisher.folder / "go").touch()
+        for run in (solver, publisher):
+            row = run.ended()
+            assert (row["state"], row["attempt"], row["published"], run.stops()) == (
+                "failed",
+                1,
+                0,
+                ["failed"],
+            )
+            assert "time limit of 3 seconds" in row["error"]
+
+
+if EVERY_FAULT:
+
+    def test_as_shipped_the_run_of_a_frozen_worker_goes_to_the_next_and_is_stored_once():
+        with rigged("production", stale=60, RIG_AS_SHIPPED="1") as site:
+            run = Held(site)
+            frozen = [parent_of(run.pid(1)), run.pid(1)]
+            for pid in frozen:
+                os.kill(pid, signal.SIGSTOP)
+            try:
+                wait_for(lambda: run.row()["attempt"] == 2, "the stale time to pass", seconds=180)
+                (run.folder / "go").touch()
+            finally:
+                for pid in frozen:
+                    os.kill(pid, signal.SIGCONT)
+            assert_done_once(run.ended(), crashes=1)
+
+    def test_as_shipped_short_work_goes_on_without_redis():
+        with rigged("production", stale=60, RIG_AS_SHIPPED="1") as site:
+            site.kill("redis")
+            assert_done_once(Held(site).finish(), crashes=0)
+            assert Submitted(site, "fit", KINDS["fit"].example()).ended()["state"] == "done"

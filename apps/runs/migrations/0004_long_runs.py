@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('runs', '0003_outbox'),
+        ("runs", "0003_outbox"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='run',
-            name='is_long',
+            model_name="run",
+            name="is_long",
             field=models.BooleanField(db_default=False, default=False),
         ),
     ]

@@ -11,8 +11,10 @@ class RigConfig(AppConfig):
 
     def ready(self):
         from apps.runs import jobs
+        from tests.runs.rig import levers
 
         jobs.register("held", label="Held job", work=_work, on_stop=_on_stop)
+        levers.install()
 
 
 def _work(context):
@@ -31,6 +33,8 @@ def _work(context):
         time.sleep(0.02)
     with context.publish() as result:
         Group.objects.create(name=f"{run.pk}:{run.attempt}")
+        if run.input.get("hang_while_publishing"):
+            time.sleep(600)
         result["published"] = True
     if run.input.get("die_after_publishing"):
         os._exit(1)

@@ -1,24 +1,57 @@
 """The tests' side of the rig."""
 
+import contextlib
 import json
+import os
 import tempfile
+from http.client import HTTPConnection
 from pathlib import Path
-from urllib.parse import urlencode
-from urllib.request import ProxyHandler, Request, build_opener
+from urllib.parse import urlencode, urlsplit
 
 from tests.servers import installation, wait_for
 
+EVERY_FAULT = os.environ.get("MAINTSITE_TEST_EVERY_FAULT") == "1"
 
-def rigged(setup, *, stale=3, start=True, **env):
+
+def rigged(setup, *, stale=600, start=True, own_postgres=False, under=None, **env):
+    """The stale time is beyond a test's patience, so a slow machine is never taken for a dead worker."""
     env |= {"DJANGO_SETTINGS_MODULE": "tests.runs.rig.settings", "MAINTSITE_RUN_STALE_SECONDS": str(stale)}
-    return installation(setup, env=env, start=start)
+    return installation(setup, env=env, start=start, own_postgres=own_postgres, under=under)
+
+
+def ask(site, method, path, body=None, headers=None):
+    """The status and the text of the answer."""
+    with contextlib.closing(HTTPConnection(urlsplit(site.url).netloc, timeout=120)) as connection:
+        connection.request(method, path, body, headers or {})
+        answer = connection.getresponse()
+        return answer.status, answer.read().decode()
 
 
 def get(site, path, headers=None):
-    with build_opener(ProxyHandler({})).open(
-        Request(site.url + path, headers=headers or {}), timeout=30
-    ) as answer:
-        return json.load(answer)
+    status, text = ask(site, "GET", path, headers=headers)
+    assert status == 200, text
+    return json.loads(text)
+
+
+def not_ready(site):
+    """The checks of /ready/ that fail, but for the disk's, which tells only of this machine."""
+    checks = json.loads(ask(site, "GET", "/ready/")[1])["checks"]
+    return {name: word for name, word in checks.items() if word not in ("ok", "not used") and name != "disk"}
+
+
+def worker_of(site):
+    return "worker" if "worker" in site.commands else "web"
+
+
+@contextlib.contextmanager
+def lever(site, name, text=""):
+    """Pull one of `levers` for a while."""
+    (site.folder / "draft").write_text(text)
+    (site.folder / "draft").rename(site.folder / name)
+    try:
+        yield
+    finally:
+        (site.folder / name).unlink(missing_ok=True)
 
 
 def is_alive(pid):
@@ -68,3 +101,58 @@ class Held(Submitted):
     def stops(self):
         stops = self.folder / "stops"
         return stops.read_text().split() if stops.exists() else []
+
+
+class Trap:
+    """Holds the next run of a kind, once, at one of `levers.POINTS`."""
+
+    def __init__(self, site, kind, point):
+        self._folder = Path(tempfile.mkdtemp(dir=site.folder))
+        (site.folder / f"trap-{kind}-{point}").symlink_to(self._folder)
+
+    def sprung(self):
+        """Wait for it, and give the ids of the run and of its process."""
+        wait_for((self._folder / "held").exists, "a run to reach its trap", seconds=300)
+        run_id, pid = map(int, (self._folder / "held").read_text().split())
+        return run_id, pid
+
+    def release(self):
+        (self._folder / "go").touch()
+
+
+class Works:
+    """A new plant of the installation, with an administrator's token."""
+
+    def __init__(self, site, **options):
+        self.site = site
+        made = get(site, "/rig/plant?" + urlencode(options))
+        self.slug, self.token, self.secret = made["slug"], made["token"], made["secret"]
+
+    def do(self, step):
+        return get(self.site, f"/rig/plant/{self.slug}/do/{step}")
+
+    def runs(self):
+        return get(self.site, f"/rig/plant/{self.slug}/runs")
+
+    def census(self):
+        return get(self.site, f"/rig/plant/{self.slug}/census")
+
+    def settled(self):
+        """Its runs, once all have ended."""
+
+        def ended():
+            runs = self.runs()
+            return all(run["finished_at"] for run in runs) and runs
+
+        return wait_for(ended, f"the runs of {self.slug} to end", seconds=600)
+
+    def api(self, method, path, data=None, *, body=None, media_type="application/json"):
+        headers = {"Authorization": f"Bearer {self.token}", "Content-Type": media_type}
+        body = body if data is None else json.dumps(data)
+        status, text = ask(self.site, method, f"/api/v1/{path}", body, headers)
+        return status, json.loads(text)
+
+    def upload(self, text):
+        part = 'Content-Disposition: form-data; name="file"; filename="orders.csv"'
+        body = f"--cut\r\n{part}\r\n\r\n{text}\r\n--cut--\r\n"
+        return self.api("POST", "imports/", body=body, media_type="multipart/form-data; boundary=cut")
