@@ -4,6 +4,10 @@ x-maintsite: &maintsite
   build: .
   init: true
   restart: unless-stopped
+  # Docker would keep the log for ever, and fill the disk.
+  logging:
+    driver: json-file
+    options: {max-size: 20m, max-file: "5"}
   volumes:
     - data:/data
   environment:
@@ -16,10 +20,17 @@ x-maintsite: &maintsite
     MAINTSITE_PUBLIC_URL:
     MAINTSITE_ALLOWED_HOSTS:
     MAINTSITE_TRUSTED_PROXY:
+    MAINTSITE_HTTPS_ONLY:
+    MAINTSITE_OIDC_ISSUER:
+    MAINTSITE_OIDC_CLIENT_ID:
+    MAINTSITE_OIDC_CLIENT_SECRET:
+    MAINTSITE_OIDC_NAME:
+    MAINTSITE_REQUESTS_PER_MINUTE:
     MAINTSITE_EMAIL_URL:
     MAINTSITE_EMAIL_FROM:
     MAINTSITE_RUN_STALE_SECONDS:
     MAINTSITE_RUN_TIME_LIMIT_SECONDS:
+    MAINTSITE_LOG_LEVEL:
 
 x-background: &background
   # The web service migrates the database.

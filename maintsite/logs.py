@@ -51,9 +51,5 @@ def logging_settings() -> dict[str, Any]:
             "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["prepare"]}
         },
         "root": {"handlers": ["stderr"], "level": libraries},
-        "loggers": {
-            "apps": {"level": level},
-            "apps.requests": {"handlers": ["stderr"], "propagate": False},
-            "django": {"handlers": [], "level": libraries},
-        },
+        "loggers": {"apps": {"level": level}, "django": {"handlers": [], "level": libraries}},
     }

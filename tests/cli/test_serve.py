@@ -1,6 +1,8 @@
 """The commands that run the application, as real processes."""
 
-import shlex
+import errno
+import json
+import re
 import signal
 import socket
 import subprocess
@@ -8,10 +10,12 @@ from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
 import pytest
-import yaml
+from waitress.adjustments import Adjustments
 
-from maintsite.cli import main
+from apps.history.intake.mapping import MAX_FILE_BYTES
+from maintsite.cli._bodies import Channel
 from maintsite.cli.serve import MAX_REQUEST_BYTES
+from tests.compose import SERVICES
 from tests.runs.rig.driver import get, rigged
 from tests.servers import MAINTSITE, SETUPS, clean_environment, installation
 from tests.support import ROOT
@@ -67,8 +71,32 @@ def test_a_named_proxy_is_trusted_and_the_public_address_is_printed():
         assert site.setup_url.startswith("https://plant.example/setup/?code=")
 
 
-def test_an_oversized_request_is_refused_before_its_body_is_read(site):
-    assert status(site, "POST", "/api/v1/runs/", {"Content-Length": str(MAX_REQUEST_BYTES + 1)}) == 413
+@pytest.mark.parametrize("expect", ["", "Expect: 100-continue\r\n"])
+def test_an_oversized_request_is_refused_before_its_body_is_sent(site, expect):
+    address = urlsplit(site.url)
+    head = f"POST /api/v1/imports/ HTTP/1.1\r\nHost: localhost\r\nContent-Length: {MAX_REQUEST_BYTES}\r\n"
+    with socket.create_connection((address.hostname, address.port), timeout=30) as line:
+        line.sendall(f"{head}{expect}\r\n".encode())
+        with line.makefile() as answer:
+            assert answer.readline().startswith("HTTP/1.1 413 ")
+            assert "larger than 256 MiB" in json.loads(answer.read().partition("\n\n")[2])["detail"]
+
+
+def test_the_server_leaves_room_for_the_pages_own_refusals(settings):
+    assert 2 * max(MAX_FILE_BYTES, settings.DATA_UPLOAD_MAX_MEMORY_SIZE) < MAX_REQUEST_BYTES
+
+
+def test_a_body_that_finds_no_room_is_read_to_its_end_and_refused(monkeypatch):
+    def no_room(self, data):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("waitress.buffers.OverflowableBuffer.append", no_room)
+    request = Channel.parser_class(Adjustments())
+    for part in (b"POST /p/north/imports/new/ HTTP/1.1\r\nContent-Length: 8\r\n\r\n", b"half", b"rest"):
+        assert not request.completed
+        request.received(part)
+    status, _headers, body = request.error.to_response()
+    assert (request.completed, status, b"disk is full" in body) == (True, "507 Insufficient Storage", True)
 
 
 def test_ctrl_c_stops_it_cleanly_and_the_data_stay_in_the_named_folder():
@@ -135,10 +163,10 @@ def test_background_commands_need_redis(refusal, command):
     assert "needs REDIS_URL" in refusal(command)
 
 
-def test_the_compose_file_runs_real_commands_and_checks_every_service(monkeypatch):
-    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-    assert all("healthcheck" in service for service in services.values())
+def test_the_compose_file_checks_every_service_and_passes_on_every_setting():
+    assert all("healthcheck" in service for service in SERVICES.values())
+    source = "".join(path.read_text() for top in ("maintsite", "apps") for path in (ROOT / top).rglob("*.py"))
+    read = set(re.findall(r"\bMAINTSITE_[A-Z_]*[A-Z]\b", source)) - {"MAINTSITE_DATA_DIR", "MAINTSITE_DEBUG"}
     for name in ("web", "worker", "sweeper"):
-        program, *words = shlex.split(services[name]["command"])
-        monkeypatch.setattr(f"maintsite.cli.{words[0]}.run", lambda arguments: 0)
-        assert (program, main(words)) == ("maintsite", 0)
+        assert SERVICES[name]["environment"] == SERVICES["web"]["environment"]
+        assert read - SERVICES[name]["environment"].keys() == set()

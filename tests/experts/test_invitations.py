@@ -119,4 +119,7 @@ def test_the_page_that_hands_links_out_says_when_they_are_local(session, setting
 def test_the_log_does_not_keep_an_expired_link(client, caplog, fitter):
     Invitation.objects.update(expires_at=timezone.now())
     client.get(link(fitter))
-    assert caplog.messages == ["Not Found: /answer/…"]
+    assert [message.partition(" status=")[0] for message in caplog.messages] == [
+        "GET /answer/…",
+        "Not Found: /answer/…",
+    ]

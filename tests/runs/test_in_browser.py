@@ -3,16 +3,17 @@
 from playwright.sync_api import expect
 
 from tests.browser import browser_page
-from tests.runs.rig.driver import Held, rigged
+from tests.runs.rig.driver import Held
 
 ADD_ENGINEER = (
-    "Member.objects.create(plant=Plant.objects.get(), role='engineer',"
+    "Member.objects.create(plant=Plant.objects.get(slug='rig'), role='engineer',"
     " user=User.objects.create_user('engineer', password='for tests'))"
 )
 
 
-def test_a_run_ends_on_the_page_without_a_reload_and_a_slow_click_cancels():
-    with browser_page() as page, rigged("embedded", stale=60) as site:
+def test_a_run_ends_on_the_page_without_a_reload_and_a_slow_click_cancels(embedded):
+    site = embedded
+    with browser_page() as page:
         run = Held(site)
         site.manage("shell", "-c", ADD_ENGINEER)
         page.goto(f"{site.url}/p/rig/runs/{run.id}/")
@@ -21,6 +22,12 @@ def test_a_run_ends_on_the_page_without_a_reload_and_a_slow_click_cancels():
         page.keyboard.press("Enter")
         expect(page.get_by_role("progressbar")).to_have_attribute("aria-valuenow", "50", timeout=30_000)
         page.evaluate("window.sameDocument = true")
+        unreachable = page.get_by_text("The server does not answer just now")
+        expect(unreachable).to_be_hidden()
+        page.route("**/progress/", lambda route: route.abort())
+        expect(unreachable).to_be_visible()
+        page.unroute("**/progress/")
+        expect(unreachable).to_be_hidden()
         run.finish()
         page.get_by_role("link", name="Download the result").wait_for()
         assert page.evaluate("window.sameDocument")

@@ -23,7 +23,7 @@ from apps.runs.services import start_run
 from maintsite.demo.plant import create_demo_plant
 from tests.runs.rig import files
 
-_WIDE = 100  # Components enough for a review to ask for help.
+_WIDE = 200  # Components enough for a review to ask for help.
 
 
 def create(*, receiver="", demo=""):
