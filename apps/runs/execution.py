@@ -14,6 +14,7 @@ from apps.runs.models import ACTIVE, Run
 from apps.runs.outages import DATABASE_TROUBLE, is_database_away, is_disk_full
 from apps.runs.outbox import finish
 from apps.runs.states import Attempt
+from apps.runs.tracing import traced
 
 logger = logging.getLogger(__name__)
 
@@ -75,8 +76,11 @@ def work_here(run_id: int) -> bool:
     """Do a waiting run in this process, with no supervisor, so only a short one. False if it is taken."""
     attempt = states.claim(run_id)
     if attempt:
-        execute(attempt)
-        settle(attempt)
+        with traced(f"run-{run_id}"):
+            logger.info("Run %s: attempt %s starts inside another run.", run_id, attempt.number)
+            execute(attempt)
+            settle(attempt)
+            logger.info("Run %s: attempt %s ended.", run_id, attempt.number)
     return attempt is not None
 
 

@@ -3,7 +3,7 @@ import pytest
 from apps.kinds import KINDS
 from apps.runs import jobs
 from apps.runs.services import start_run
-from tests.runs.rig.driver import rigged
+from tests.runs.rig.driver import Trap, rigged
 from tests.servers import SETUPS
 
 
@@ -23,6 +23,18 @@ def production():
 def site(request):
     """A real installation, which the tests share. Each leaves it running and idle."""
     return request.getfixturevalue(request.param)
+
+
+@pytest.fixture
+def lay_trap(request):
+    """A test that fails leaves no trap behind for the next."""
+
+    def lay(site, kind, point):
+        trap = Trap(site, kind, point)
+        request.addfinalizer(trap.release)
+        return trap
+
+    return lay
 
 
 @pytest.fixture

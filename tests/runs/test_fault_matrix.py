@@ -14,7 +14,7 @@ import pytest
 from apps.kinds import KINDS
 from apps.runs import jobs
 from tests.integrations.receiver import receiving
-from tests.runs.rig.driver import EVERY_FAULT, Trap, Works, get, is_alive, not_ready, worker_of
+from tests.runs.rig.driver import EVERY_FAULT, Works, get, is_alive, not_ready, worker_of
 from tests.runs.rig.levers import POINTS
 from tests.servers import wait_for
 
@@ -95,12 +95,12 @@ def test_the_matrix_names_every_kind_of_run():
 
 
 @pytest.mark.parametrize(("setup", "work", "point", "fault"), list(every_case()) if EVERY_FAULT else CASES)
-def test_nothing_is_lost_or_stored_twice(request, setup, work, point, fault):
+def test_nothing_is_lost_or_stored_twice(request, lay_trap, setup, work, point, fault):
     site = request.getfixturevalue(setup)
     expected, kind = undisturbed(site, work), WORK[work][1]
     # A review that is quick enough would leave its helper nothing to do.
-    leader = Trap(site, "review", "working") if kind == "review-share" else None
-    trap = Trap(site, kind, point)
+    leader = lay_trap(site, "review", "working") if kind == "review-share" else None
+    trap = lay_trap(site, kind, point)
     works, start = begin(site, work)
     start()
     run_id, pid = trap.sprung()
@@ -133,10 +133,12 @@ WEBHOOK_CASES = [("production", "sweep"), ("production", "postgres"), ("embedded
 
 
 @pytest.mark.parametrize(("setup", "fault"), WEBHOOK_CASES if EVERY_FAULT else WEBHOOK_CASES[:1])
-def test_a_webhook_whose_answer_was_not_stored_is_sent_again_under_the_same_id(request, setup, fault):
+def test_a_webhook_whose_answer_was_not_stored_is_sent_again_under_the_same_id(
+    request, lay_trap, setup, fault
+):
     site = request.getfixturevalue(setup)
     with receiving() as receiver:
-        works, trap = Works(site, receiver=receiver.url), Trap(site, "webhook", "working")
+        works, trap = Works(site, receiver=receiver.url), lay_trap(site, "webhook", "working")
         works.do("weights")
         trap.sprung()
         strike(site, fault, trap)
@@ -150,9 +152,9 @@ REQUEST_CASES = [("production", "web"), ("production", "postgres"), ("embedded",
 
 
 @pytest.mark.parametrize(("setup", "fault"), REQUEST_CASES if EVERY_FAULT else REQUEST_CASES[:1])
-def test_orders_whose_request_was_cut_off_are_stored_once_when_sent_again(request, setup, fault):
+def test_orders_whose_request_was_cut_off_are_stored_once_when_sent_again(request, lay_trap, setup, fault):
     site = request.getfixturevalue(setup)
-    works, trap = Works(site), Trap(site, "api", "publishing")
+    works, trap = Works(site), lay_trap(site, "api", "publishing")
     orders = [
         {"number": str(day), "asset": "P-1", "date": f"2020-01-{day}", "type": "failure"} for day in (10, 20)
     ]

@@ -8,11 +8,11 @@ import pytest
 from apps.kinds import KINDS
 from apps.runs import lanes, limits, states
 from apps.runs.models import Run
-from tests.runs.rig.driver import EVERY_FAULT, Held, Submitted, Trap, Works, lever, rigged
+from tests.runs.rig.driver import EVERY_FAULT, Held, Submitted, Works, lever, rigged
 from tests.servers import SETUPS, wait_for
 
 
-def test_with_every_place_taken_an_import_and_a_small_study_still_finish(site):
+def test_with_every_place_taken_an_import_and_a_small_study_still_finish(site, lay_trap):
     with contextlib.ExitStack() as stack:
 
         def held():
@@ -23,7 +23,7 @@ def test_with_every_place_taken_an_import_and_a_small_study_still_finish(site):
 
         ordinary = [held(), held()]
         stack.enter_context(lever(site, "spare-lanes"))
-        in_data_lane, trap = held(), Trap(site, "fit", "working")
+        in_data_lane, trap = held(), lay_trap(site, "fit", "working")
         long = Submitted(site, "fit", KINDS["fit"].example())
         trap.sprung()
         small = Submitted(site, "weights", KINDS["weights"].example())

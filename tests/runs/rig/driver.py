@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import tempfile
+import time
 from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlencode, urlsplit
@@ -108,7 +109,8 @@ class Trap:
 
     def __init__(self, site, kind, point):
         self._folder = Path(tempfile.mkdtemp(dir=site.folder))
-        (site.folder / f"trap-{kind}-{point}").symlink_to(self._folder)
+        self._link = site.folder / f"trap-{kind}-{point}"
+        self._link.symlink_to(self._folder)
 
     def sprung(self):
         """Wait for it, and give the ids of the run and of its process."""
@@ -117,6 +119,7 @@ class Trap:
         return run_id, pid
 
     def release(self):
+        self._link.unlink(missing_ok=True)
         (self._folder / "go").touch()
 
 
@@ -141,6 +144,7 @@ class Works:
         """Its runs, once all have ended."""
 
         def ended():
+            time.sleep(0.1)  # Asking more often would slow the work.
             runs = self.runs()
             return all(run["finished_at"] for run in runs) and runs
 
