@@ -59,6 +59,7 @@ class _Spool:
 
 
 class _Parser(HTTPRequestParser):
+    path: str
     _spool: _Spool | None = None
 
     def parse_header(self, header_plus: bytes) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import secrets
 import sqlite3
 import subprocess
 import tempfile
@@ -83,7 +84,6 @@ def every_run_goes_on_by_itself_once_there_is_room(site, disk, work):
         assert works.api("GET", "runs/")[0] in (200, 507)
         assert works.upload(LARGE_FILE)[0] == works.upload(files.orders(100))[0] == 507
     runs = works.settled()
-    print(work, [(run["kind"], run["state"], run["crashes"]) for run in runs])
     if errors := [run["error"] for run in runs if run["state"] != "done"]:
         assert all("disk is full" in error for error in errors)  # It found room for its last words.
     else:
@@ -112,10 +112,14 @@ if EVERY_FAULT:
             trap.sprung()
             with filled(disk):
                 trap.release()
-                [run] = works.settled()
-                assert (run["state"], "disk is full" in run["error"]) == ("failed", True)
-                assert works.upload(files.orders(20_000))[0] == 507
-                assert "Order" not in works.census()["stored"]
-            assert works.api("POST", f"{draft}confirm/", {"create_assets": True})[0] == 202
-            works.settled()
-            assert works.census()["stored"]["current orders"] == 1000
+                wait_for(lambda: "as the disk is full" in site.log("worker"), "the run to stop")
+                # Too large for the room that the run's clean-up makes, and too random to be compressed.
+                assert works.upload(files.orders(1000, note=secrets.token_hex(4000)))[0] == 507
+                assert "current orders" not in works.census()["stored"]
+            run = works.settled()[0]
+            if run["state"] != "done":  # Else it found no room for its last words, and started again.
+                assert "disk is full" in run["error"]
+                assert works.api("POST", f"{draft}confirm/", {"create_assets": True})[0] == 202
+                works.settled()
+            stored = works.census()["stored"]
+            assert (stored["Import"], stored["Order"], stored["current orders"]) == (1, 1000, 1000)

@@ -104,4 +104,5 @@ if EVERY_FAULT:
             works.do("interval")
             assert {run["state"] for run in works.settled()} == {"done"}
             print(f"{setup}: done after {time.monotonic() - started:.0f} s")
-            assert [run.row()["state"] for run in searches[:2]] == ["running"] * 2
+            found = [run.row()["state"] for run in searches]
+            assert set(found) == {"running", "queued"} and found.count("running") >= 2

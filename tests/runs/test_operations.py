@@ -184,3 +184,10 @@ def test_the_page_says_when_a_run_s_worker_has_fallen_silent(sign_in, viewer, fi
     assert "has not reported" not in client.get(fit.get_absolute_url()).text
     Run.objects.update(heartbeat_at=timezone.now() - timedelta(seconds=40))
     assert "has not reported" in client.get(fit.get_absolute_url()).text
+
+
+def test_the_page_gives_the_cause_of_a_failure_whose_clean_up_has_to_wait(sign_in, viewer, fit):
+    states.end(states.claim(fit.pk).held(), Run.State.FAILED, "The disk is full.")
+    Run.objects.update(heartbeat_at=timezone.now() - timedelta(seconds=40))
+    page = sign_in(viewer).get(fit.get_absolute_url()).text
+    assert ("The disk is full." in page, "starts again by itself" in page) == (True, False)

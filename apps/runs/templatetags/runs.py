@@ -31,6 +31,6 @@ def has_waited_long(run: Run) -> bool:
 
 @register.filter
 def is_silent(run: Run) -> bool:
-    if run.state != Run.State.RUNNING or run.heartbeat_at is None:
+    if run.state != Run.State.RUNNING or run.ending or run.heartbeat_at is None:
         return False
     return (timezone.now() - run.heartbeat_at).total_seconds() > _SILENT_SECONDS
