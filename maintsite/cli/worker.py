@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from functools import partialmethod
 from typing import Any
 
 from maintsite.cli._startup import (
@@ -36,6 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
     require_redis("worker")
     check_health_file(arguments.health_file)
     from celery import signals
+    from celery.worker.heartbeat import Heart
     from kombu.transport.redis import Channel
 
     from apps.runs import pulse
@@ -56,6 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
     # The sweep sends lost messages again, so Celery need not put them back. Celery 5.7 tries to even when
     # Redis has gone, and can die of it.
     Channel.do_restore = False
+    # Else a heartbeat that finds Redis gone is tried for ever, and the worker does not hear SIGTERM.
+    Heart._send = partialmethod(Heart._send, retry=False)
     status = app.start(
         [
             "--quiet",

@@ -233,8 +233,9 @@ if EVERY_FAULT:
                     os.kill(pid, signal.SIGCONT)
             assert_done_once(run.ended(), crashes=1)
 
-    def test_as_shipped_short_work_goes_on_without_redis():
+    def test_as_shipped_short_work_goes_on_without_redis_and_the_worker_can_be_stopped():
         with rigged("production", stale=60, RIG_AS_SHIPPED="1") as site:
             site.kill("redis")
             assert_done_once(Held(site).finish(), crashes=0)
             assert Submitted(site, "fit", KINDS["fit"].example()).ended()["state"] == "done"
+            assert site.stop("worker") == 0
