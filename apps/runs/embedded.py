@@ -1,6 +1,7 @@
 """Workers and the sweep as threads of the web process, for the set-up without Redis."""
 
 import threading
+from datetime import timedelta
 
 from apps.runs import lanes, limits, pulse, recovery, states, waking
 from apps.runs.models import Run
@@ -40,8 +41,9 @@ class EmbeddedWorkers:
         recovery.recover(Run.objects.all(), stale_seconds=limits.stale_seconds(), spare=ours)
         # What was running when we started, and has been silent since, belonged to this server's last life.
         for run_id, heartbeat_at in list(self._inherited.items()):
-            # Not `=`: SQLite compares times as text, and its clock writes fewer digits than Python.
-            orphan = Run.objects.filter(pk=run_id, state=Run.State.RUNNING, heartbeat_at__lte=heartbeat_at)
+            # SQLite compares times as text. Its clock writes three decimals; Python writes six, or none.
+            last = heartbeat_at + timedelta(microseconds=500)
+            orphan = Run.objects.filter(pk=run_id, state=Run.State.RUNNING, heartbeat_at__lte=last)
             recovery.recover(orphan, stale_seconds=limits.SHORTEST_STALE_SECONDS, spare=ours)
             if not orphan.exists():
                 del self._inherited[run_id]

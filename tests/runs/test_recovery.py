@@ -2,9 +2,11 @@ from datetime import timedelta
 
 import pytest
 from django.db import OperationalError
+from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
 from apps.runs import recovery, states, waking
+from apps.runs.embedded import EmbeddedWorkers
 from apps.runs.models import Run
 from apps.runs.services import cancel_run
 
@@ -22,6 +24,17 @@ def test_only_a_stale_run_is_queued_again(fit):
     run = sweep(silent_for=90)
     assert (run.state, run.crashes) == ("queued", 1)
     assert sweep(silent_for=90).crashes == 1
+
+
+@pytest.mark.parametrize("decimals", ["000", "834", "999"])
+def test_the_embedded_server_takes_up_the_runs_of_its_last_life_at_once(fit, monkeypatch, decimals):
+    monkeypatch.setenv("MAINTSITE_RUN_STALE_SECONDS", "600")
+    states.claim(fit.pk)
+    # As SQLite's own clock writes it.
+    moment = f"{timezone.now() - timedelta(seconds=30):%Y-%m-%d %H:%M:%S}.{decimals}"
+    Run.objects.update(heartbeat_at=RawSQL(f"'{moment}'", []))
+    EmbeddedWorkers()._recover()
+    assert Run.objects.get().state == "queued"
 
 
 def test_the_third_lost_worker_fails_the_run(submit, stops):
