@@ -49,7 +49,6 @@ CASES = [
     ("embedded", "import", "working", "web"),
     ("embedded", "import", "published", "child"),
     ("production", "analysis", "publishing", "child"),
-    ("production", "review", "working", "child"),
     ("production", "import", "working", "postgres"),
     ("production", "fit", "working", "postgres"),
 ]

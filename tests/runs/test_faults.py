@@ -37,8 +37,9 @@ def assert_done_once(row, *, crashes):
 
 
 def test_a_computation_gives_the_same_result_as_in_this_process(site):
-    for name, kind in KINDS.items():
-        assert Submitted(site, name, kind.example()).ended()["result"] == example_result(name)
+    # Both set-ups compute in the same child program, so one of them is enough for the slow kinds.
+    for name in KINDS if EVERY_FAULT or worker_of(site) == "web" else ("fit", "interval"):
+        assert Submitted(site, name, KINDS[name].example()).ended()["result"] == example_result(name)
 
 
 def test_the_compose_file_s_health_checks_pass(production):
