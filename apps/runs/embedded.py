@@ -21,8 +21,8 @@ class EmbeddedWorkers:
         self._sweep = threading.Thread(
             target=recovery.keep_sweeping, args=[self._recover, self._stopping], name="sweep", daemon=True
         )
-        running = Run.objects.filter(state=Run.State.RUNNING).exclude(heartbeat_at=None)
-        self._inherited = dict(running.values_list("pk", "heartbeat_at"))
+        running = Run.objects.filter(state=Run.State.RUNNING)
+        self._inherited = {pk: at for pk, at in running.values_list("pk", "heartbeat_at") if at}
 
     def start(self) -> None:
         waking.doorbells.extend(worker.doorbell for worker in self._workers)
