@@ -10,6 +10,7 @@ from apps.accounts.services import create_plant
 from apps.equipment.checks import today
 from apps.equipment.models import Component
 from apps.equipment.services import save_asset, save_component, set_task
+from apps.equipment.services.meters import save_readings
 from apps.history.analysis.selectors import current_assessments
 from apps.history.intake.mapping import ImportMapping
 from apps.history.intake.services import import_file
@@ -21,7 +22,7 @@ from apps.runs.models import ACTIVE, Run
 from apps.runs.services import start_run
 from maintsite.demo import changes, fmea, overhauls, policies, review, schedules
 from maintsite.demo.panels import add_panels
-from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export
+from maintsite.demo.simulation import DAYS, TYPES, asset_numbers, simulated_export, simulated_readings
 from maintsite.demo.truth import AREAS, FLEETS
 
 JOB = "demo"
@@ -34,6 +35,8 @@ def create_demo_plant(user: User) -> Plant:
         user=user, name="Demo plant (simulated)", currency="EUR", time_zone="UTC", simulated=True
     )
     _register(plant, user, in_service=today(plant) - timedelta(DAYS + 4000))
+    readings = list(simulated_readings(last_day=today(plant)))
+    save_readings(plant=plant, user=user, readings=readings, source="simulated-meter-readings.csv")
     review.import_plan(plant, user)
     import_file(
         plant=plant,
