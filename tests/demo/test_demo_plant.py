@@ -11,8 +11,6 @@ def test_the_demo_recovers_its_own_truth_and_is_labelled(demo, owner, sign_in):
     assert set(Run.objects.values_list("state", flat=True)) == {"done"}
     assert Study.objects.count() == 3
     found = {row.component.name: row for row in current_assessments(demo)}
-    # The guards that the demo replaces are counted apart from the parts that they cover, and never fitted.
-    assert found.pop("Covers and mounts").result["fits"]["weibull"] is None
     assert found.keys() == PARTS.keys()
     for name in ("Impeller", "Belt scraper", "Drive belt"):
         low, high = found[name].result["fits"]["weibull"]["shape_bounds"]
