@@ -24,7 +24,8 @@ def call(route: str, body: Any = None) -> Any:
 def send(orders: str, plan: str) -> None:
     call("orders/", {"orders": json.loads(Path(orders).read_text()), "create_assets": True})
     wait_for("analysis/")  # It adds the components that the plan names.
-    call("plans/", {"rows": json.loads(Path(plan).read_text())})
+    for row in call("plans/", {"rows": json.loads(Path(plan).read_text())})["set_aside"]:
+        print(f"Plan row {row['line']} is set aside: {row['reason']}")
     wait_for("plant-review/")
     for verdict in call("verdicts/?page_size=1000")["results"]:
         if verdict["verdict"] in ("extend", "shorten", "start", "stop"):

@@ -45,7 +45,7 @@ def reviewed_seal(plant, user):
     source = importing.add_plan(plant=plant, user=user, name="plan.csv", content=PLAN.encode())
     importing.import_plan(source, importing.plan_of(source, importing.table_of(source)), user=user)
     settle(plant)
-    return Component.objects.get(plant=plant, name="Seal")
+    return Component.objects.get(plant=plant, asset_class__name="Pump", name="Seal")
 
 
 def settle(plant):

@@ -91,6 +91,7 @@ def test_the_manuals_script_makes_the_round_trip_in_production(tmp_path):
     task = {
         "component": "Seal",
         "interval": 365,
+        "unit": "days",
         "number": "PM-1",
         "cost_preventive": 500,
         "cost_failure": 9000,
