@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
@@ -39,6 +40,14 @@ class _History:
 
     def add(self, asset: int, position: str, renewal: Renewal) -> None:
         self.renewals.setdefault(asset, {}).setdefault(position, []).append(renewal)
+
+    @cached_property
+    def exact_positions(self) -> set[str]:
+        """Read it only once all renewals are added."""
+        named = {position for positions in self.renewals.values() for position in positions}
+        return self.positions | {
+            each for each in named if not any(_could_mean(each, other) for other in named)
+        }
 
 
 @dataclass(frozen=True)
@@ -89,22 +98,22 @@ def calendar_start(versions: Iterable[PMTask]) -> tuple[date, date | None]:
 
 
 def task_versions(plant: Plant, component_id: int | None = None) -> dict[int, list[PMTask]]:
-    """By component, newest first."""
-    rows = PMTask.objects.filter(plant=plant, asset=None).select_related("component__asset_class", "adoption")
-    found = defaultdict(list)
+    """The tasks of whole classes: by component, newest first."""
+    return {pk: owners[None] for pk, owners in _versions(plant, component_id).items() if None in owners}
+
+
+def _versions(plant: Plant, component_id: int | None) -> dict[int, dict[int | None, list[PMTask]]]:
+    """By component and asset, newest first."""
+    rows = PMTask.objects.filter(plant=plant).select_related("component__asset_class", "adoption")
+    found: dict[int, dict[int | None, list[PMTask]]] = {}
     for task in (rows if component_id is None else rows.filter(component=component_id)).order_by("-pk"):
-        found[task.component_id].append(task)
-    return dict(found)
+        found.setdefault(task.component_id, {}).setdefault(task.asset_id, []).append(task)
+    return found
 
 
 def due_list(plant: Plant, component_id: int | None = None) -> list[DueRow]:
-    """For every component whose task has an interval. Soonest first, and those without a date last."""
-    versions = {
-        pk: tasks
-        for pk, tasks in task_versions(plant, component_id).items()
-        if tasks[0].interval and tasks[0].effective_to is None
-    }
-    planned = PMTask.objects.filter(plant=plant, asset=None, effective_to=None, interval__isnull=False)
+    """For every task with an interval; an asset's own comes before its class's. Soonest first."""
+    planned = PMTask.objects.filter(plant=plant, effective_to=None, interval__isnull=False)
     wanted = planned.values("component") if component_id is None else [component_id]
     fleets = defaultdict(list)
     for asset in assets_in_service(plant):
@@ -112,9 +121,16 @@ def due_list(plant: Plant, component_id: int | None = None) -> list[DueRow]:
     histories, day, until = _histories(plant, wanted), today(plant), reading_settings(plant).observed_until
 
     rows = []
-    for pk, tasks in versions.items():
-        parts = _Parts(tasks, histories[pk], day)
-        for asset in fleets[tasks[0].component.asset_class_id]:
+    for pk, owners in _versions(plant, component_id).items():
+        current = {owner: tasks for owner, tasks in owners.items() if tasks[0].effective_to is None}
+        plans = {
+            owner: _Parts(tasks, histories[pk], day) for owner, tasks in current.items() if tasks[0].interval
+        }
+        if not plans:
+            continue
+        for asset in fleets[current[next(iter(plans))][0].component.asset_class_id]:
+            if (parts := plans.get(asset.pk if asset.pk in current else None)) is None:
+                continue
             end = min(filter(None, (asset.observed_until, until, day)))
             note = _("Its records are stated to end on %s, so later work is not seen.") % localize(end)
             rows += [_with_note(row, note) if end < day else row for row in parts.rows(asset)]
@@ -151,7 +167,7 @@ def _with_note(row: DueRow, note: str) -> DueRow:
 
 
 class _Parts:
-    """One component on the assets of its class."""
+    """One component on the assets that follow one task."""
 
     def __init__(self, versions: list[PMTask], history: _History, day: date) -> None:
         self._task, self._renewals, self._today = versions[0], history.renewals, day
@@ -164,10 +180,7 @@ class _Parts:
             limit=self._task.limit,
             first_date=first_date,
         )
-        named = {position for positions in history.renewals.values() for position in positions}
-        self._exact = history.positions | {
-            each for each in named if not any(_could_mean(each, other) for other in named)
-        }
+        self._exact = history.exact_positions
         self._quantity = max(history.quantity or 0, self._task.component.quantity or 0)
         told_apart = history.positions or len(self._exact) >= self._quantity
         self._alike = self._quantity == 0 or (self._quantity > 1 and not told_apart)
@@ -197,7 +210,7 @@ class _Parts:
 
     def _row(self, asset: Asset, position: str, renewals: list[Renewal], unfollowed: str = "") -> DueRow:
         if self._task.clock != Clock.DAYS:
-            why = _("The task counts %s, and without meter readings those cannot be turned into a date.")
+            why = _("The task counts %s, and only tasks in days get a date.")
             found = NextPM(Status.UNKNOWN, why % self._task.get_clock_display())
         elif unfollowed:
             found = without_history(self._plan, unfollowed, self._today)

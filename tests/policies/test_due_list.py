@@ -154,3 +154,15 @@ def test_like_parts_that_orders_do_not_tell_apart_get_a_date_only_from_a_shared_
 
 def test_an_empty_list_says_what_to_do(pages):
     assert "Adopt a rule from a study" in pages.get("due").text
+
+
+def test_an_assets_own_task_comes_before_its_classs(plant, battery, day):
+    for number, interval in (("A", 200), ("B", None)):
+        asset = Asset.objects.get(number=number)
+        PMTask.objects.create(
+            plant=plant, component=battery, asset=asset, interval=interval, effective_from=day(0)
+        )
+    dates = {row.asset.number: row.next.due_on for row in due_list(plant)}
+    assert dates == {"A": day(50), "C;<i>": day(70), "D": None}
+    battery.tasks.filter(asset=None).delete()
+    assert [(row.asset.number, row.next.due_on) for row in due_list(plant)] == [("A", day(50))]
