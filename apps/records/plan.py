@@ -1,6 +1,5 @@
 """Reads today's PM plan from a table with plain, SAP or Maximo columns. No row is dropped."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -10,8 +9,22 @@ from apps.methods.review.ladder import DAYS_PER_YEAR, SHORT_MONTH
 from apps.records import measures
 from apps.records.errors import RecordError, quoted
 from apps.records.meanings import yes_or_no
+from apps.records.plan_columns import (
+    BELIEFS,
+    FIGURES,
+    LIMITS,
+    SCALES,
+    SPANS,
+    check_interval_header,
+    is_from_cmms,
+    is_from_sap,
+    place_columns,
+    plan_columns,
+    unread_warnings,
+)
 from apps.records.words import fold, tidy
-from apps.tables import CellError, Row, Table, find_column, normal_header, number_reader, read_table
+from apps.tables import CellError, Row, Table, number_reader
+from apps.tables.cells import NO_VALUE
 from apps.tables.errors import listed
 
 MAX_PLAN_ROWS = 50_000
@@ -20,72 +33,27 @@ SHAPE_ENDS = (0.3, 12.0)
 _LARGEST = 10**12
 _SHORTEST = 0.01
 
-# Each role's header names, best first. Only whole headers count: a cost in the wrong role is wrong advice.
-_NAMES = {
-    "class": "class, asset class, equipment class, object type, EQART, asset type, equipment type, "
-    "machine type, classification, model, Objektart, Klasse",
-    "component": "component, component name, part, part name, maintainable item, comp, assembly, BAUTL",
-    "asset": "asset, ASSETNUM, asset number, asset id, equipment, EQUNR, equipment number, machine, "
-    "machine id, functional loc, functional location, TPLNR, location, Equipmentnummer",
-    "text": "maintenance item description, maint item text, maint item description, PSTXT, task, "
-    "task description, description, PM description, maintenance plan text, maint plan text, WPTXT, "
-    "short text, text, Kurztext",
-    "site": "site, SITEID, planning plant, maint plant, maintenance plant, plant, IWERK, WERKS",
-    "number": "PM number, PMNUM, PM, PM no, maintenance plan, maint plan, WARPL, plan number, plan, number, "
-    "Wartungsplan",
-    "status": "status, system status",
-    "interval": "interval, PM interval, current interval, replacement interval, frequency, PM frequency, "
-    "cycle, maintenance cycle, cycle length, ZYKL1, Zyklus",
-    "unit": "unit, interval unit, FREQUNIT, frequency units, frequency unit, cycle unit, ZEIEH, clock, "
-    "Einheit",
-    "basis": "basis, interval basis, PM basis",
-    "fixed_dates": "USETARGETDATE, use target date, use target start",
-    "shift_factor": "shift factor, SF late confirmation, shift factor late completion, VSPOS",
-    "scheduling": "scheduling indicator, sched indicator, STICH",
-    "skip_window": "skip window",
-    "limit": "limit, max interval, maximum interval, interval limit, legal limit, safety limit, "
-    "warranty limit",
-    "limit_reason": "limit reason, reason for limit, limit kind, limit type",
-    "cost_preventive": "cost preventive, preventive cost, planned cost, PM cost, planned replacement cost",
-    "cost_failure": "cost failure, failure cost, cost of failure, breakdown cost, corrective cost, "
-    "unplanned cost",
-    "cost_uncertainty": "cost uncertainty",
-    "stoppage_failure_hours": "stoppage failure, failure stoppage, downtime failure, failure downtime",
-    "stoppage_preventive_hours": "stoppage preventive, planned stoppage, downtime preventive, "
-    "preventive downtime, PM downtime",
-    "shape_low": "shape low",
-    "shape_high": "shape high",
-    "scale_low": "scale low",
-    "scale_high": "scale high",
-    "lead_days": "lead, lead time spares, spares lead time",
-}
-PLAN_ROLES = tuple(_NAMES)
-FIGURES = ("cost_preventive", "cost_failure", "stoppage_failure_hours", "stoppage_preventive_hours")
-BELIEFS = ("shape_low", "shape_high", "scale_low", "scale_high", "cost_uncertainty", "lead_days")
-_WITH_UNIT = ("interval", "limit", "skip_window", "lead_days", *FIGURES[2:])
 _SAP_UNITS = {"tag": "days", "wch": "weeks", "jhr": "years", "std": "hours"}
-_SAP_HEADERS = {"maintenanceplan", "maintplan", "warpl", "wartungsplan", "zykl1", "zeieh"}
 _BASES = {
     "renewal": "renewal lastrenewal fromrenewal fromlastrenewal fromthelastrenewal age completion "
     "fromcompletion floating",
     "calendar": "calendar fixed fixedcalendar block",
 }
 _NO_PM = {"rtf", "runtofailure", "run-to-failure", "none"}
-_INACTIVE = {"inactive", "draft", "inak", "dlfl", "deleted"}
-
-
-def _key(header: str) -> str:
-    return normal_header(header).replace(" ", "")
-
-
-def _bare(header: str) -> str:
-    """The key without a last word that is a unit: "interval_days" gives "interval"."""
-    words = re.sub(r" in$", "", " ".join(normal_header(header).split()[:-1]))
-    return words.replace(" ", "") if measures.unit_named(normal_header(header).rpartition(" ")[2]) else ""
-
-
-_KEYS = {role: [_key(name) for name in names.split(", ")] for role, names in _NAMES.items()}
-_KNOWN = {key for keys in _KEYS.values() for key in keys}
+_INACTIVE = {
+    *("inactive", "draft", "inak", "dlfl", "deleted", "inaktiv", "lövm", "deactivated", "disabled"),
+    *("cancelled", "canceled", "obsolete", "retired", "suspended"),
+}
+_NO_REASON = NO_VALUE | {"no"}
+_NAMED_INTERVALS = {
+    "daily": (1, "days"),
+    "weekly": (1, "weeks"),
+    "fortnightly": (2, "weeks"),
+    "monthly": (1, "months"),
+    "quarterly": (3, "months"),
+    **dict.fromkeys(("yearly", "annual", "annually"), (1, "years")),
+}
+Span = tuple[float, str, str]  # A length on its clock, that clock, and the unit as written.
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -132,37 +100,6 @@ class PlanFile:
     warnings: tuple[str, ...]
 
 
-def open_plan(data: bytes, *, name: str, sheet: str | None = None, encoding: str | None = None) -> Table:
-    def is_known(header: str) -> bool:
-        return _key(header) in _KNOWN or _bare(header) in _KNOWN
-
-    return read_table(data, name=name, sheet=sheet, encoding=encoding, known_headers=is_known)
-
-
-def plan_columns(
-    table: Table, overrides: Mapping[str, str] | None = None, *, strict: bool = True
-) -> dict[str, int]:
-    """The column of each role. An override names a header, or is blank for none.
-
-    With `strict`, a figure that several columns may hold is refused.
-    """
-    overrides = overrides or {}
-    if unknown := [role for role in overrides if role not in _NAMES]:
-        raise RecordError(f"A plan has no role {quoted(unknown[0])}. The roles are {', '.join(_NAMES)}.")
-    found = {role: find_column(table.headers, header) for role, header in overrides.items() if header}
-    for role in (role for role in _NAMES if role not in overrides):
-        keys = [(_key(header), _bare(header) if role in _WITH_UNIT else "") for header in table.headers]
-        named = [at for key in _KEYS[role] for at in range(len(keys)) if key in keys[at]]
-        named = [at for at in named if at not in found.values()]
-        filled = [at for at in named if any(table.column(at))]
-        if strict and role in ("interval", "limit", *FIGURES) and len(filled) > 1:
-            twins = listed([table.headers[at] for at in filled])
-            raise RecordError(f"Several columns may hold the {role}: {twins}. Say which.", field=role)
-        if named:
-            found[role] = (filled or named)[0]
-    return {role: found[role] for role in _NAMES if role in found}
-
-
 def read_plan(
     table: Table,
     *,
@@ -181,11 +118,10 @@ def read_plan(
             )
     if not table.rows:
         raise RecordError(f"There are no rows below the header on line {table.header_line}.")
+    check_interval_header(table.headers[columns["interval"]])
     reader = _RowReader(table, columns, decimal_mark or "", currency)
     rows = tuple(map(reader.row, table.rows))
-    warnings = list(table.notes)
-    if unread := [h for at, h in enumerate(table.headers) if at not in columns.values() and h]:
-        warnings.append(f"Columns of the plan that are not read: {listed(unread, 10)}.")
+    warnings = [*table.notes, *unread_warnings(table, columns)]
     if (
         "number" in columns
         and "basis" not in columns
@@ -224,10 +160,11 @@ def row_faults(row: PlanRow) -> dict[str, str]:
 class _RowReader:
     def __init__(self, table: Table, columns: Mapping[str, int], mark: str, currency: str) -> None:
         self._headers, self._columns = table.headers, columns
-        self._from_sap = not _SAP_HEADERS.isdisjoint(map(_key, table.headers))
+        self._from_sap = is_from_sap(table)
+        self._from_cmms, self._places = is_from_cmms(table), place_columns(table, columns)
         self._read: dict[str, Callable[[str], Any]] = {}
         for role, at in columns.items():
-            if role in ("interval", "limit", "skip_window", "lead_days"):
+            if role in SPANS:
                 self._read[role] = measures.measure_reader(table, at, mark)
             elif role in FIGURES[:2]:
                 self._read[role] = measures.cost_reader(table, at, mark, currency)
@@ -240,6 +177,10 @@ class _RowReader:
 
     def row(self, row: Row) -> PlanRow:
         cells = {role: row.cells[at] for role, at in self._columns.items()}
+        if self._places and not cells["asset"]:
+            cells["asset"] = next(filter(None, (row.cells[at] for at in self._places)), "")
+        if cells.get("limit_reason", "").casefold() in _NO_REASON:
+            cells["limit_reason"] = ""
         texts = ("class", "component", "asset", "text", "site", "number", "limit_reason")
         names: dict[str, Any] = {role: tidy(cells.get(role, "")) for role in texts}
         too_long = [role for role in texts if role != "text" and len(names[role]) > NAME_LENGTH]
@@ -251,9 +192,16 @@ class _RowReader:
             if too_long:
                 raise self._bad(too_long[0], f"a name may have {NAME_LENGTH} characters")
             found = self._with_values(found, cells)
+            if (
+                self._from_cmms
+                and found.number
+                and "asset" in cells
+                and not (found.asset or found.asset_class)
+            ):
+                raise self._bad("asset", "it is blank; name the PM's asset, or its class if it is for all")
         except RecordError as error:
             return replace(found, problem=f"{error.message[:1].upper()}{error.message[1:]}.")
-        if _INACTIVE.intersection(cells.get("status", "").casefold().split()):
+        if _INACTIVE.intersection(cells.get("status", "").casefold().replace("-", "").rstrip(".").split()):
             return replace(found, problem=f"Its status is {quoted(cells['status'])}, so it is not run today.")
         return found
 
@@ -264,31 +212,37 @@ class _RowReader:
         if interval is None and cells["interval"] and not no_pm:
             why = "is no interval; for run to failure, leave it blank"
             raise self._bad("interval", f"{quoted(cells['interval'])} {why}")
+        if not cells["interval"] and self._from_cmms and row.number:
+            why = 'it is blank, as for a PM by meter or strategy; give its interval, or "none" for no PM'
+            raise self._bad("interval", why)
         if interval and usual and interval[2] != usual:
             raise self._bad("interval", f"it is in {interval[2]}, but the unit beside it is {usual}")
         usual = interval[2] if interval else usual or self._header_unit("interval")
-        spans = {role: self._span(role, cells, usual) for role in ("limit", "skip_window")}
+        spans = {role: self._span(role, cells, usual) for role in (*LIMITS, "skip_window")}
+        # A scale of 24 beside an interval in months may be meant in days or in months.
+        plain = "" if usual in ("weeks", "months", "years") else usual or "days"
+        spans |= {role: self._span(role, cells, plain) for role in SCALES}
         unit = usual or next((span[2] for span in spans.values() if span), "days")
         clock = measures.INTERVAL_UNITS[unit][0]
         for role, span in spans.items():
             if span and span[1] != clock:
                 raise self._bad(role, f"it counts {span[1]}, but the interval counts {clock}")
-        values: dict[str, Any] = {role: span and span[0] for role, span in spans.items()}
+        values: dict[str, Any] = {
+            role: span and span[0] for role, span in spans.items() if role not in LIMITS
+        }
+        values |= self._tightest(row, cells, spans, clock)
         for role in (*FIGURES, *BELIEFS):
             if role == "lead_days":
                 span = self._span(role, cells, "days")
                 if span and span[1] != "days":
                     raise self._bad(role, "give a lead time in days, weeks or months")
                 values[role] = span and span[0]
-            elif (number := self._value(role, cells)) is not None:
+            elif role not in SCALES and (number := self._value(role, cells)) is not None:
                 values[role] = float(number)
         if values.get("cost_uncertainty"):
             if values["cost_uncertainty"] < 1 and "%" not in cells["cost_uncertainty"]:
                 raise self._bad("cost_uncertainty", "write a percentage, such as 30%")
             values["cost_uncertainty"] /= 100
-        if not row.limit_reason and values["limit"]:
-            first = normal_header(self._headers[self._columns["limit"]]).partition(" ")[0]
-            values["limit_reason"] = first if first in ("legal", "safety", "warranty") else ""
         row = replace(
             row,
             interval=interval[0] if interval else None,
@@ -300,6 +254,26 @@ class _RowReader:
         for role, fault in row_faults(row).items():
             raise self._bad(role, fault)
         return row
+
+    def _tightest(
+        self, row: PlanRow, cells: Mapping[str, str], spans: Mapping[str, Span | None], clock: str
+    ) -> dict[str, Any]:
+        """The limit that binds, and its reason."""
+        stated = {role: span[0] for role in LIMITS if (span := spans[role])}
+        if unknown := [role for role in LIMITS if cells.get(role) == "?"]:
+            raise self._bad(unknown[0], "give the limit, or leave it blank if there is none")
+        if not stated:
+            if row.limit_reason:
+                raise self._bad("limit_reason", f"{quoted(row.limit_reason)} needs its limit beside it")
+            return {"limit": None}
+        role = min(stated, key=stated.__getitem__)
+        if fault := row_faults(PlanRow(limit=stated[role], clock=clock)).get("limit"):
+            raise self._bad(role, fault)
+        kind = role.removesuffix("limit").rstrip("_")
+        return {
+            "limit": stated[role],
+            "limit_reason": kind if kind and len(stated) > 1 else row.limit_reason or kind,
+        }
 
     def _value(self, role: str, cells: Mapping[str, str]) -> Any:
         try:
@@ -321,9 +295,9 @@ class _RowReader:
             raise self._bad("unit", f"{quoted(cell)} is not one of {', '.join(measures.INTERVAL_UNITS)}")
         return unit
 
-    def _span(self, role: str, cells: Mapping[str, str], usual: str) -> tuple[float, str, str] | None:
-        """A length on its clock, that clock, and the unit as written."""
-        measure: tuple[Decimal, str | None] | None = self._value(role, cells)
+    def _span(self, role: str, cells: Mapping[str, str], usual: str) -> Span | None:
+        named = _NAMED_INTERVALS.get(cells.get(role, "").casefold())
+        measure: tuple[Decimal | int, str | None] | None = named or self._value(role, cells)
         if measure is None:
             return None
         unit = measure[1] or self._header_unit(role) or usual
@@ -331,12 +305,14 @@ class _RowReader:
             raise self._bad(role, f"{quoted(cells[role])} needs a unit: {', '.join(measures.INTERVAL_UNITS)}")
         clock, length = measures.INTERVAL_UNITS[unit]
         scheduling = fold(cells.get("scheduling", ""))
-        if unit == "months" and self._from_sap and scheduling != "1" and "key" not in scheduling:
+        # A limit of 12 months is a year, unless the cycle beside it is in SAP's months too.
+        as_cycle = role == "interval" or usual == "months"
+        if unit == "months" and self._from_sap and as_cycle and scheduling != "1" and "key" not in scheduling:
             length = SHORT_MONTH
         return float(measure[0]) * length, clock, unit
 
     def _basis(self, cells: Mapping[str, str]) -> str:
-        if word := fold(cells.get("basis", "")):
+        if word := fold(cells.get("basis", "")).rstrip("."):
             for basis, words in _BASES.items():
                 if word.replace("-", "").replace("_", "") in words.split():
                     return basis

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from apps.methods.life.laws import Floats
 from apps.methods.review.ladder import DAYS_PER_YEAR
@@ -16,6 +17,7 @@ from apps.records.lives import Life
 
 MOST_DONORS = 300
 _EARLIER = 2 / 3  # Of the records, for the back-test's fit.
+_RECENT = 15
 Key = tuple[str, str, str]  # Class, component and clock.
 
 
@@ -52,12 +54,23 @@ class Evidence:
         starts, ends = self._columns[5:7]
         return (np.nanmin(starts), np.nanmax(ends)) if np.isfinite(starts).any() else None
 
-    def yearly_use(self, clock: str) -> float | None:
-        """How far one asset's clock runs in a year."""
+    def _of(self, assets: Sequence[str]) -> NDArray[np.bool_]:
+        wanted = set(assets)
+        return np.array([life.asset in wanted for life in self.lives], dtype=bool)
+
+    def planned_ages(self, assets: Sequence[str]) -> list[float]:
+        """The ages at these assets' last planned replacements, which show what is done today."""
+        ages, ends = self._columns[[0, 6]][:, self._of(assets) & (self._columns[7] > 0)]
+        return [float(age) for age in ages[np.argsort(ends, kind="stable")[-_RECENT:]]]
+
+    def yearly_use(self, clock: str, assets: Sequence[str] = ()) -> float | None:
+        """How far one of these assets' clocks runs in a year; if they have no lives, one of the class's."""
         if clock == "days":
             return DAYS_PER_YEAR
         days = self._columns[6] - self._columns[5]
         dated = np.isfinite(days)
+        if days[own := dated & self._of(assets)].sum():
+            dated = own
         return (
             float(DAYS_PER_YEAR * self._columns[0][dated].sum() / total)
             if (total := days[dated].sum())

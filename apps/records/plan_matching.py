@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from apps.records.errors import RecordError, quoted
-from apps.records.plan import BELIEFS, FIGURES, PlanRow, lines_words
+from apps.records.plan import PlanRow, lines_words
+from apps.records.plan_columns import BELIEFS, FIGURES
 from apps.records.rules import RuleSet
 from apps.records.text import TextReader
 from apps.records.words import fold
@@ -45,7 +46,10 @@ def match_plan(
 
 
 def plan_tasks(rows: Sequence[PlanRow], assets: Mapping[str, str]) -> list[PlanTask]:
-    """The tasks of matched rows. A row for a class covers those of its assets that have none of their own."""
+    """The tasks of matched rows. A row for a class covers those of its assets that have none of their own.
+
+    Its limit holds for those too, unless they state one. A task that cannot be held to it has a `problem`.
+    """
     members: dict[str, list[str]] = {}
     for asset, asset_class in sorted(assets.items()):
         members.setdefault(asset_class, []).append(asset)
@@ -55,6 +59,8 @@ def plan_tasks(rows: Sequence[PlanRow], assets: Mapping[str, str]) -> list[PlanT
             name: next((value for at in places if (value := getattr(rows[at], name)) is not None), None)
             for name in (*FIGURES, *BELIEFS)
         }
+        scale_clock = next((rows[at].clock for at in places if rows[at].scale_low), None)
+        general = next((rows[at] for at in places if not rows[at].asset), None)
         own = {rows[at].asset for at in places}
         by_policy: dict[tuple[object, ...], list[int]] = {}
         for at in sorted(places, key=lambda at: bool(rows[at].asset)):
@@ -64,8 +70,23 @@ def plan_tasks(rows: Sequence[PlanRow], assets: Mapping[str, str]) -> list[PlanT
             if "" in covered:
                 covered.update(asset for asset in members.get(asset_class, ()) if asset not in own)
             row = replace(rows[alike[0]], **shared)  # type: ignore[arg-type]
+            row = _under_limit(row, general)
+            if row.clock != scale_clock:
+                row = replace(row, scale_low=None, scale_high=None)
             tasks.append(PlanTask(row, tuple(alike), tuple(sorted(covered - {""}))))
     return tasks
+
+
+def _under_limit(row: PlanRow, general: PlanRow | None) -> PlanRow:
+    if row.limit or general is None or not general.limit:
+        return row
+    if row.interval and row.clock != general.clock:
+        why = f"Its class has a limit in {general.clock}, so an interval in {row.clock} needs one too."
+        return replace(row, problem=why)
+    unit = row.unit if row.interval else general.unit
+    return replace(
+        row, limit=general.limit, limit_reason=general.limit_reason, clock=general.clock, unit=unit
+    )
 
 
 def _by_component(rows: Sequence[PlanRow]) -> dict[tuple[str, str], list[int]]:
@@ -96,7 +117,8 @@ def _conflicts(rows: Sequence[PlanRow], places: Sequence[int]) -> dict[int, str]
 
 
 def _asset_key(name: str) -> str:
-    """SAP pads numbers with zeros in some lists and not in others."""
+    """SAP pads numbers with zeros in some lists and not in others, and spreadsheets add ".0"."""
+    name = name[:-2] if name.endswith(".0") and name[:-2].isdecimal() else name
     return name.lstrip("0") if name.isdecimal() else fold(name)
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from apps.methods.review.ladder import stated
+from apps.methods.review.ladder import UNIT_DAYS, stated
 from apps.records.plan import PlanRow
 
 CHANGES = ("extend", "shorten", "start", "stop")
@@ -17,7 +17,7 @@ _UNKNOWN = (
 
 
 def bare_option(row: PlanRow, interval: float | None, skip_window: float | None) -> dict[str, Any]:
-    frequency, unit = stated(interval, row.unit, row.clock)
+    frequency, unit = stated(interval, row.unit, row.clock, today=row.interval or UNIT_DAYS["months"])
     option = {"interval": interval, "frequency": frequency, "unit": unit, "skip_window": skip_window or None}
     return option | dict.fromkeys(_OPTION_FIGURES)
 
@@ -47,7 +47,8 @@ def plant_summary(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """Sums of means. Ranges are not summed: the tasks share their prior, and often their cost errors."""
     verdicts = Counter(result["verdict"] for result in results)
     forecasts = [result["forecast"] for result in results if result["forecast"]]
-    tests = [result["backtest"] for result in results if result["backtest"]]
+    # A component's tasks share its lives, and so its back-test.
+    tests = list({(r["class"], r["component"]): r["backtest"] for r in results if r["backtest"]}.values())
 
     def total(name: str, bands: Sequence[Mapping[str, Any]]) -> float:
         return float(sum(band[name]["mean"] for band in bands if band[name]))
@@ -67,15 +68,7 @@ def plant_summary(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
             "tasks": len(tests),
             "fitted_until": tests[0]["fitted_until"] if tests else None,
             "within": sum(test["within"] for test in tests),
-            **_once_per_component(results),
+            "predicted": total("predicted", tests),
+            "actual": sum(test["actual"] for test in tests),
         },
-    }
-
-
-def _once_per_component(results: Sequence[Mapping[str, Any]]) -> dict[str, float]:
-    """A component's tasks share its lives, and so its back-test."""
-    tests = {(r["class"], r["component"]): r["backtest"] for r in results if r["backtest"]}.values()
-    return {
-        "predicted": float(sum(test["predicted"]["mean"] for test in tests)),
-        "actual": sum(test["actual"] for test in tests),
     }

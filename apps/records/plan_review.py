@@ -12,7 +12,15 @@ import numpy as np
 
 from apps.methods.life.laws import Floats
 from apps.methods.review import forecast
-from apps.methods.review.decision import COST_UNCERTAINTY, Costs, Decision, Options, Policy, decide
+from apps.methods.review.decision import (
+    COST_UNCERTAINTY,
+    FEWEST_FAILURES,
+    Costs,
+    Decision,
+    Options,
+    Policy,
+    decide,
+)
 from apps.methods.review.posterior import DRAWS, Posterior, Prior, posterior
 from apps.methods.review.priors import shape_range, stated_prior
 from apps.records import plan_wording
@@ -24,6 +32,7 @@ from apps.records.plan_results import CHANGES, bare_option, unreviewed
 logger = logging.getLogger(__name__)
 
 _BORROWS = 0.3  # The prior's weight from which it is pointed out.
+_YOUNG = 0.8  # Of the interval or a year: younger parts have shown nothing of either.
 _MOST_PARTS = 1_000_000
 _ENDS = [round(0.05 * DRAWS), round(0.95 * DRAWS) - 1]
 
@@ -43,7 +52,7 @@ def review_task(
         with np.errstate(all="ignore"):
             result = _review(task, evidence, borrowed, settings)
         json.dumps(result, allow_nan=False)  # An overflow in one task must not spoil the whole result.
-    except (ArithmeticError, ValueError, IndexError):
+    except Exception:
         logger.exception("The task on %r could not be reviewed.", task.row.component)
         result = unreviewed(task.row, "Its figures are beyond what the review can compute.", "Check them.")
     return _within_limit(result | {"assets": len(task.assets)}, task.row)
@@ -80,6 +89,8 @@ def _review(
     task: PlanTask, evidence: Evidence | None, borrowed: Borrowed, settings: Settings
 ) -> dict[str, Any]:
     row = task.row
+    if row.problem:
+        return unreviewed(row, row.problem, "Mend this task of the plan.")
     if evidence is None:
         return unreviewed(row, *plan_wording.no_lives(row))
     assessment = evidence.assessment
@@ -90,7 +101,7 @@ def _review(
     if evidence.cannot_fit or not evidence.lives:
         why = evidence.cannot_fit or plan_wording.no_lives(row)[0]
         return unreviewed(row, why, "Replacements in the orders that each name one part.") | facts
-    if (use := evidence.yearly_use(row.clock)) is None:
+    if (use := evidence.yearly_use(row.clock, task.assets)) is None:
         return unreviewed(row, *plan_wording.no_use(row)) | facts
     if not task.assets and any(life.end for life in evidence.lives):
         why = "No asset in service follows this task: they are retired, or have tasks of their own."
@@ -118,10 +129,16 @@ def _review(
         "backtest": _backtest(evidence, _with_beliefs(borrowed.earlier, row), borrowed, rng),
         "forecast": _forecast(task, evidence, laws, parts, use, settings, rng),
     }
+    # With nothing to borrow, the prior's scale follows the lives' own ages, and says nothing of later ones.
+    unaided, sample = prior.scale_centre is None, evidence.sample
+    if unaided and not sample.failures and sample.oldest_age < _YOUNG * min(row.interval or use, use):
+        untold = {"forecast": None, "backtest": None}
+        return unreviewed(row, *plan_wording.too_young(row, sample.oldest_age)) | facts | untold
     if facts["prior"]["borrowed"]:
         facts["warnings"].append(plan_wording.borrowing(facts["prior"], evidence.sample.failures))
     if (test := facts["backtest"]) and test["surprising"]:
         facts["warnings"].append(plan_wording.missed(test))
+    facts["warnings"] += plan_wording.doubts(row, assessment, evidence.planned_ages(task.assets))
     if not row.cost_failure or not row.cost_preventive:
         return unreviewed(row, *plan_wording.no_costs(row)) | facts
 
@@ -129,6 +146,9 @@ def _review(
     costs = Costs(failure=row.cost_failure, preventive=row.cost_preventive, uncertainty=doubt)
     options = Options(laws, _policy(row), costs)
     decision = decide(options, evidence.sample, stated_prior=row.shape_low is not None)
+    unproven = unaided and sample.failures < FEWEST_FAILURES and costs.failure > costs.preventive
+    if decision.verdict == "keep" and unproven and decision.best_other is not None:
+        decision = replace(decision, verdict="cannot-tell", lacks="failures")
     facts["costs"] = {"failure": costs.failure, "preventive": costs.preventive, "uncertainty": doubt}
     figures = _Figures(row, options, parts * use)
     facts["today"] = figures.option(options.today)

@@ -6,6 +6,7 @@ from typing import Any
 
 from apps.records.lives import UNNAMED_CLOCK, Group
 from apps.records.plan import PlanRow
+from apps.records.plan_columns import SCALES
 from apps.records.plan_evidence import Evidence, Lender, can_lend, chosen_donors
 from apps.records.plan_matching import match_plan, plan_tasks
 from apps.records.plan_results import plant_summary, unreviewed
@@ -48,7 +49,8 @@ def review_plan(
         key = (row.asset_class, row.component, row.clock)
         if key not in evidence and not row.policy:
             key = next((other for other in evidence if other[:2] == key[:2]), key)
-            task = replace(task, row=replace(row, clock=key[2]))
+            scales: dict[str, Any] = {} if key[2] in (row.clock, UNNAMED_CLOCK) else dict.fromkeys(SCALES)
+            task = replace(task, row=replace(row, clock=key[2], **scales))
         if unnamed := key not in evidence and row.clock == "days" and (*key[:2], UNNAMED_CLOCK) in evidence:
             key = (*key[:2], UNNAMED_CLOCK)
         if key in evidence and not assets:

@@ -1,6 +1,7 @@
 """The reasons that go with a review's verdicts."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from statistics import median
 from typing import TYPE_CHECKING, Any
 
 from apps.methods.figures import counted, figure, percent
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from apps.methods.review.decision import Decision
 
 Result = Mapping[str, Any]
+_FEWEST_PLANNED = 5
 
 
 def interval_words(option: Result) -> str:
@@ -49,6 +51,13 @@ def no_use(row: PlanRow) -> tuple[str, str]:
     return f"The lives do not show how many {row.clock} an asset runs in a year.", "Dated meter readings."
 
 
+def too_young(row: PlanRow, oldest: float) -> tuple[str, str]:
+    return (
+        f"No part has failed, and none was seen older than {figure(oldest)} {row.clock}.",
+        "More time in service, or a stated prior for the scale.",
+    )
+
+
 def no_costs(row: PlanRow) -> tuple[str, str]:
     costs = {"a failure": row.cost_failure, "a planned replacement": row.cost_preventive}
     missing = " and of ".join(name for name, cost in costs.items() if not cost)
@@ -72,6 +81,36 @@ def missed(test: Result) -> str:
         f"The back-test missed: the years to {test['fitted_until']} predict {low} to {high} later failures, "
         f"and there were {test['actual']:,}. Look for a change of design, duty or recording."
     )
+
+
+def doubts(row: PlanRow, assessment: Result, planned_ages: Sequence[float]) -> list[str]:
+    """Where the plan says what the history, or common sense, speaks against."""
+    found = []
+    if len(planned_ages) >= _FEWEST_PLANNED and row.interval:
+        # On a calendar, failures make the parts younger than the interval, so the oldest tell.
+        usual, oldest = median(planned_ages), max(planned_ages)
+        if usual > 1.5 * (row.interval + (row.skip_window or 0)) or oldest < row.interval / 1.5:
+            found.append(
+                f"The plan says {figure(row.interval)} {row.clock}, but the latest planned replacements "
+                f"came at about {figure(usual)}. Unless it was changed lately, check the interval and its "
+                "unit: the saving is counted against the plan."
+            )
+    if row.cost_failure and row.cost_preventive and row.cost_failure <= row.cost_preventive:
+        found.append(
+            "A failure is priced no higher than a planned replacement, so no PM can pay. Check that the "
+            "costs are not swapped, and that the failure's includes lost production."
+        )
+    fit = assessment["fits"]["weibull"] or {}
+    bounds = fit.get("shape_bounds")
+    if bounds and row.shape_low and row.shape_high and assessment["failures"] >= _FEWEST_PLANNED:
+        low, high = bounds[0] or 0, bounds[1] or float("inf")
+        if row.shape_low > high or row.shape_high < low:
+            found.append(
+                f"The stated shape of {figure(row.shape_low)} to {figure(row.shape_high)} lies outside "
+                f"what the part's own lives allow (about {figure(fit['shape'], 2)}), and pulls "
+                "the figures towards it. Check it, or widen it."
+            )
+    return found
 
 
 def explained(row: PlanRow, result: Result, decision: "Decision") -> dict[str, str | None]:
@@ -125,7 +164,7 @@ def _changed(row: PlanRow, result: Result) -> list[str]:
 
 def _kept(result: Result) -> str:
     if result["best_other"] is None:
-        return "No other interval is allowed."
+        return "No other interval is allowed." if result["limit"] else "No PM would come before the failure."
     gap = result["value_of_knowing"] / result["today"]["cost"]["mean"]
     return (
         f"{_doing(result['today']).capitalize()} is about as cheap as it gets: even with the true life and "

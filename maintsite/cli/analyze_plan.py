@@ -8,7 +8,8 @@ from typing import Any
 from apps.methods.figures import counted, figure, percent
 from apps.records import Group, History, Order, RecordError, RuleSet, fold
 from apps.records.errors import quoted
-from apps.records.plan import PlanFile, lines_words, open_plan, read_plan
+from apps.records.plan import PlanFile, lines_words, read_plan
+from apps.records.plan_columns import open_plan
 from apps.records.plan_history import propose
 from apps.records.plan_results import CHANGES
 from apps.records.plan_wording import interval_words
@@ -149,9 +150,10 @@ def _task_lines(row: Mapping[str, Any]) -> Iterator[str]:
     if row["verdict"] in CHANGES:
         line += f" -> {interval_words(row['advised'])}"
         if row["saving_range"]:
-            low, high = (figure(end, 2) for end in row["saving_range"])
-            line += f", saves {figure(row['saving_per_year'])} a year ({low} to {high}), "
-            line += f"probability {percent(row['probability_pays'])}"
+            sign, verb = (1, "saves") if row["saving_per_year"] >= 0 else (-1, "adds")
+            low, high = (figure(end, 2) for end in sorted(sign * end for end in row["saving_range"]))
+            line += f", {verb} {figure(sign * row['saving_per_year'])} a year ({low} to {high})"
+            line += f", probability {percent(row['probability_pays'])}" if sign > 0 else ""
     yield line
     yield f"- {row['reason']}"
     if row["settle"]:

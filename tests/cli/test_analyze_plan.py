@@ -146,3 +146,18 @@ def test_a_proposed_plan_is_a_plan(analyze, tmp_path):
 )
 def test_refusals(analyze, plan, flags, words):
     assert words in analyze(plan, *flags, status=2)
+
+
+def test_a_limit_in_days_is_not_loaded_as_longer_months(analyze):
+    plan = f"{HEADER.replace('days', 'months')},limit_days\nPump,Vane,10,100,500,90\n"
+    assert "shorten, 10 months -> 90 days, adds 3," in analyze(plan)
+
+
+def test_a_plan_that_the_history_or_common_sense_speaks_against_says_so(analyze):
+    plan = (
+        f"{HEADER},shape_low,shape_high\nPump,Gland,5,100,500,,\nPump,Liner,560,500,100,,\n"
+        "Pump,Rotor,,100,500,0.8,1.1\nPump,Vane,300,100,500,2,3\n"
+    )
+    said = [" ".join(row["warnings"]) for row in analyze(plan, "--json")["review"]]
+    for place, words in enumerate(("came at about 150", "not swapped", "stated shape of 0.8 to 1.1")):
+        assert [words in text for text in said] == [at == place for at in range(4)]

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from apps import records
-from apps.records.plan import open_plan, read_plan
+from apps.records.plan import read_plan
+from apps.records.plan_columns import open_plan
 from apps.records.plan_history import propose
 from apps.records.plan_matching import match_plan, plan_tasks
 from apps.tables import AmbiguityError
@@ -91,6 +92,11 @@ def test_limits_windows_and_beliefs():
         ("interval_days,cost_failure", "90,-1", "from 0"),
         ("interval_days,shape_low", "90,2", "both ends"),
         ("interval_days,cost_uncertainty", "90,0.3", "percentage"),
+        ("interval_days,limit reason", "90,statutory", "needs its limit"),
+        ("interval_days,legal limit", "90,?", "give the limit"),
+        ("interval_days,legal limit", "90,0", '"legal limit": must be from'),
+        ("interval_days,status", "90,In-active", "not run today"),
+        ("interval_months,scale_low,scale_high", "6,24,36", "needs a unit"),
     ],
 )
 def test_a_bad_row_is_kept_with_its_reason(header, cells, words):
@@ -160,3 +166,60 @@ def test_the_history_shows_today_s_interval_and_its_basis():
     failures = [[(int(day), True) for day in rng.uniform(0, 2900, 6)] for _ in range(4)]
     assert proposed([sorted(dates + own) for own in failures]) == (180, "calendar", True)
     assert not proposed([sorted((day, False) for day, _ in own) for own in failures])[2]
+
+
+def test_the_tightest_of_several_limits_binds():
+    header = "component,interval (months),Legal limit,Safety limit (days),warranty limit\n"
+    rows = read(header + "Bearing,6,12,300,2 years\nBearing,6,annual,,\nBearing,6,,,\n")
+    assert [(row.limit, row.limit_reason) for row in rows] == [(300, "safety"), (365.25, "legal"), (None, "")]
+
+
+def test_a_column_that_looks_like_a_limit_is_not_passed_over_in_silence():
+    plan = read_plan(open_plan(b"component,interval_days,Insurer max\nBearing,90,120\n", name="plan.csv"))
+    assert "no advice is held to it" in plan.warnings[0] and "Insurer max" in plan.warnings[0]
+
+
+def test_a_year_s_cycle_in_sap_is_within_a_limit_of_twelve_months():
+    [row] = read("MaintenancePlan,component,Cycle,Unit,limit\n7,Bearing,1,JHR,12 months\n")
+    assert row.interval == row.limit
+
+
+def test_a_cmms_s_blanks_are_neither_run_to_failure_nor_the_whole_class():
+    rows = matched(
+        "PMNUM,DESCRIPTION,ASSETNUM,LOCATION,FREQUENCY,FREQUNIT,LEAD\n"
+        "1,Replace mech seal,1001.0,HALL,quarterly,,SMITH\n"
+        "2,Replace mech seal,,1002,none,,SMITH\n"
+        "3,Replace mech seal,1003,HALL,,DAYS,\n"
+        "4,Replace mech seal,,HALL,6,MONTHS,\n"
+        "5,Replace mech seal,,,6,MONTHS,\n"
+    )
+    assert [(row.asset, row.interval, row.problem) for row in rows[:2]] == [
+        ("1001", 91.3125, ""),
+        ("1002", None, ""),
+    ]
+    for row, words in zip(rows[2:], ("by meter", '"HALL" is not known', "name the PM's asset"), strict=True):
+        assert words in row.problem
+
+
+def test_a_number_of_pms_a_year_is_no_interval():
+    with pytest.raises(records.RecordError, match="time between two PMs"):
+        read("component,Frequency (per year)\nBearing,4\n")
+
+
+def test_a_stated_scale_has_a_unit_and_stays_on_its_clock():
+    rows = matched(
+        "class,asset,component,interval,scale_low (years),scale_high\n"
+        "Pump,,Bearing,6 months,2,36 months\n,1001,Bearing,4000 hours,,\n"
+    )
+    tasks = plan_tasks(rows, ASSETS)
+    assert [(task.row.scale_low, task.row.scale_high) for task in tasks] == [(730.5, 1095.75), (None, None)]
+
+
+def test_a_class_s_limit_holds_for_its_assets_that_state_none():
+    rows = matched(
+        "class,asset,component,interval,limit\nPump,,Bearing,90 days,120\n"
+        ",1001,Bearing,60 days,\n,1002,Bearing,60 days,400\n,1003,Bearing,4000 hours,\n"
+    )
+    tasks = [task.row for task in plan_tasks(rows, ASSETS)]
+    assert [task.limit for task in tasks] == [120, 120, 400, None]
+    assert "has a limit in days" in tasks[3].problem

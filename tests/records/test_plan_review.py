@@ -1,8 +1,12 @@
+from datetime import datetime
+
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from apps import records
 from apps.records.plan import PlanRow
+from apps.records.plan_evidence import Evidence
 from apps.records.plan_review import Settings
 from apps.records.plan_whole import review_plan
 from apps.review.plan.report import export_cells
@@ -18,6 +22,18 @@ LIVES = st.builds(
 )
 
 
+def reviewed(lives, **values):
+    [group] = records.groups_from_lives(lives, clock="days", name="Seal")
+    return review_plan(
+        [PlanRow(component="Seal", **values)],
+        groups=[(group, records.assess_group(group))],
+        assets={},
+        rules=records.starter_rules(),
+        settings=Settings(),
+        costs={},
+    )
+
+
 @settings(max_examples=60, derandomize=True, deadline=None)
 @given(
     lives=st.lists(LIVES, min_size=1, max_size=5),
@@ -28,17 +44,8 @@ LIVES = st.builds(
     costs=st.tuples(COSTS, COSTS),
 )
 def test_any_legal_task_gets_a_sound_result(lives, interval, limit, basis, unit, costs):
-    [group] = records.groups_from_lives(lives, clock="days", name="Seal")
     values = {"interval": interval, "limit": limit, "basis": basis, "unit": unit}
-    row = PlanRow(component="Seal", cost_failure=costs[0], cost_preventive=costs[1], **values)
-    [result], summary = review_plan(
-        [row],
-        groups=[(group, records.assess_group(group))],
-        assets={},
-        rules=records.starter_rules(),
-        settings=Settings(),
-        costs={},
-    )
+    [result], summary = reviewed(lives, cost_failure=costs[0], cost_preventive=costs[1], **values)
     assert result["fit"], result["reason"]
     assert export_cells(result, "EUR") and summary["tasks"] == 1
     if limit:
@@ -47,3 +54,18 @@ def test_any_legal_task_gets_a_sound_result(lives, interval, limit, basis, unit,
         assert result["advised_interval"] == result["next_step"] == interval
     else:
         assert result["probability_pays"] >= 0.8 and result["saving_per_year"] > 0
+
+
+def test_a_task_on_a_standby_asset_counts_that_asset_s_hours():
+    span = {"failed": True, "start": datetime(2020, 1, 1), "end": datetime(2024, 1, 1)}
+    lives = [records.Life(age=hours, asset=name, **span) for name, hours in (("A", 32_000), ("B", 800))]
+    uses = [Evidence(lives, {}).yearly_use("hours", assets) for assets in (["B"], ["A", "B"], ["new"])]
+    assert uses == [200, 4100, 4100]
+
+
+@pytest.mark.parametrize(("failed", "words"), [(False, "No part has failed"), (True, "On 1 failure")])
+def test_a_young_part_or_two_prove_no_interval_right(failed, words):
+    lives = [records.Life(age=10, failed=failed), records.Life(age=5, failed=False)]
+    [result], _ = reviewed(lives, interval=365, cost_failure=1500, cost_preventive=1000)
+    assert (result["verdict"], bool(result["forecast"])) == ("cannot-tell", failed)
+    assert words in result["reason"] and result["settle"]

@@ -35,14 +35,19 @@ def longest_within(limit: float, *, unit: str = "", today: float | None = None) 
     return min(math.floor(limit / length + 1e-9) * length, limit) or limit
 
 
-def stated(interval: float | None, unit: str, clock: str) -> tuple[float | None, str]:
-    """An interval as the CMMS writes it, such as (6, "months"): in `unit` if whole, else in a finer one."""
+def stated(
+    interval: float | None, unit: str, clock: str, *, today: float | None = None
+) -> tuple[float | None, str]:
+    """An interval as the CMMS writes it, such as (6, "months"): in `unit` if whole, else in a finer one.
+
+    `today` tells how long the task's month is. Three calendar months would pass a limit of 90 days.
+    """
     if interval is None:
         return None, unit or clock
     if clock == "days" and unit in UNIT_DAYS:
         names = list(UNIT_DAYS)
         for name in reversed(names[1 : names.index(unit) + 1]):
-            count = interval / (_month(interval) if name == unit == "months" else UNIT_DAYS[name])
+            count = interval / (_month(today or interval) if name == unit == "months" else UNIT_DAYS[name])
             if _is_whole(count):
                 return round(count), name
     return (round(interval) if _is_whole(interval) else interval), clock

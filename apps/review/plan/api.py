@@ -4,7 +4,7 @@ from typing import Any
 
 import django_filters
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Value
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, mixins, parsers, viewsets
@@ -19,7 +19,9 @@ from apps.history.analysis.refresh import analysis_status
 from apps.methods import InputError
 from apps.methods.review import inspections
 from apps.records import RecordError
+from apps.records.measures import INTERVAL_UNITS, unit_named
 from apps.records.plan import PlanFile, read_plan
+from apps.records.plan_columns import SCALES
 from apps.review.plan import importing, selectors, serializers, services
 from apps.review.plan.models import PlanImport, TaskReview, Verdict
 from apps.review.plan.refresh import Status, review_status
@@ -81,8 +83,8 @@ class VerdictAPI(PlantAPI, viewsets.ReadOnlyModelViewSet[TaskReview]):
     def get_queryset(self) -> QuerySet[TaskReview]:
         if getattr(self, "swagger_fake_view", False):
             return TaskReview.objects.none()
-        review_status(self.plant)
-        return selectors.task_reviews(self.plant)
+        fresh = Value(review_status(self.plant).fresh)
+        return selectors.task_reviews(self.plant).annotate(fresh=fresh)
 
 
 class PlanAPI(
@@ -142,12 +144,15 @@ def _from_rows(rows: Sequence[Mapping[str, Any]]) -> PlanFile:
     """As a table, so that rows and files are held to the same rules."""
     headers = tuple(dict.fromkeys(("component", *(name for row in rows for name in row))))
 
-    def cell(name: str, value: Any) -> str:
+    def cell(name: str, row: Mapping[str, Any]) -> str:
+        value = row.get(name)
+        if name in SCALES and value is not None:
+            return f"{value!r} {INTERVAL_UNITS.get(unit_named(row.get('unit', '')) or '', ('days',))[0]}"
         if name == "cost_uncertainty" and value is not None:
             return f"{100 * value:.10g}%"
         return tidy(value) if isinstance(value, str) else "" if value is None else repr(value)
 
-    cells = [Row(line, [cell(name, row.get(name)) for name in headers]) for line, row in enumerate(rows, 1)]
+    cells = [Row(line, [cell(name, row) for name in headers]) for line, row in enumerate(rows, 1)]
     return read_plan(Table(headers, rows=cells), decimal_mark=".")
 
 

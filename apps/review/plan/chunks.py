@@ -10,7 +10,8 @@ from apps.accounts.models import Plant
 from apps.equipment.models import Component, PMTask
 from apps.equipment.services.rows import batches
 from apps.history.analysis.selectors import current_assessments
-from apps.records.plan import BELIEFS, FIGURES, PlanRow
+from apps.records.plan import PlanRow
+from apps.records.plan_columns import BELIEFS, FIGURES
 from apps.records.plan_evidence import Borrowed, Evidence, Lender, can_lend, chosen_donors
 from apps.records.plan_matching import PlanTask, plan_tasks
 from apps.records.plan_review import Settings, review_task

@@ -6,7 +6,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.methods import InputError
 from apps.methods.review import inspections
-from apps.records.plan import NAME_LENGTH, PLAN_ROLES, PlanRow, row_faults
+from apps.records.plan import NAME_LENGTH, PlanRow, row_faults
+from apps.records.plan_columns import PLAN_ROLES
 from apps.review.plan.models import Verdict
 
 ROLE_LABELS = {
@@ -25,6 +26,9 @@ ROLE_LABELS = {
     "scheduling": _("Scheduling indicator"),
     "skip_window": _("Skip window"),
     "limit": _("Limit"),
+    "legal_limit": _("Legal limit"),
+    "safety_limit": _("Safety limit"),
+    "warranty_limit": _("Warranty limit"),
     "limit_reason": _("Reason for the limit"),
     "cost_preventive": _("Cost of a planned replacement"),
     "cost_failure": _("Cost of a failure"),

@@ -18,7 +18,8 @@ from apps.equipment.names import tidy
 from apps.equipment.services.components import stored_figure
 from apps.equipment.services.tasks import TaskChange, save_tasks
 from apps.history.analysis.rules import plant_rules
-from apps.records.plan import BELIEFS, FIGURES, PlanFile, PlanRow, open_plan, read_plan
+from apps.records.plan import PlanFile, PlanRow, read_plan
+from apps.records.plan_columns import BELIEFS, FIGURES, open_plan
 from apps.records.plan_matching import match_plan, plan_tasks
 from apps.review.plan.models import Belief, PlanImport
 from apps.review.plan.selectors import assets_in_service, todays_tasks
@@ -26,6 +27,8 @@ from apps.runs.jobs import storable
 from apps.tables import Table
 
 MAX_PLAN_BYTES = 20_000_000
+_Place = tuple[int, int | None]  # A component, and an asset or the whole class.
+_POLICY = ("interval", "clock", "basis", "skip_window", "limit")
 
 
 def checked_file(upload: UploadedFile) -> tuple[str, bytes]:
@@ -105,7 +108,7 @@ def preview(plant: Plant, plan: PlanFile) -> Preview:
     rows = match_plan(plan.rows, assets=classes, components=components, rules=plant_rules(plant))
     old = {(task.component_id, task.asset_id): task for task in todays_tasks(plant)}
 
-    changes = {}
+    changes: dict[_Place, TaskChange] = {}
     for place, row in enumerate(rows):
         if not row.problem:
             component, asset_id = components[row.asset_class, row.component], asset_ids.get(row.asset)
@@ -115,6 +118,10 @@ def preview(plant: Plant, plan: PlanFile) -> Preview:
                 changes[component.pk, asset_id] = TaskChange(
                     component, asset_id, before, _values(row, before)
                 )
+    _add_followers(changes, old)
+    stored = {task.number for task in old.values()} - {"", *(row.number for row in rows if not row.problem)}
+    stays = _("The task that is stored under this number stays in the plan as it was.")
+    rows = [replace(row, problem=f"{row.problem} {stays}") if row.number in stored else row for row in rows]
 
     in_service, figures = assets_in_service(plant), {}
     sizes: dict[str, set[str]] = {}
@@ -122,7 +129,8 @@ def preview(plant: Plant, plan: PlanFile) -> Preview:
         sizes.setdefault(name, set()).add(number)
     for task in plan_tasks(rows, in_service):
         component = components[task.row.asset_class, task.row.component]
-        figures[component] = task.row
+        if component not in figures or task.row.scale_low:
+            figures[component] = task.row
         # Where every asset has the same task, that is the class's too, which the other pages show.
         if task.row.asset and set(task.assets) >= sizes.get(task.row.asset_class, {""}):
             before, values = old.get((component.pk, None)), replace(task.row, site="", number="")
@@ -130,6 +138,19 @@ def preview(plant: Plant, plan: PlanFile) -> Preview:
                 (component.pk, None), TaskChange(component, None, before, _values(values, before))
             )
     return Preview(plan, rows, list(changes.values()), figures)
+
+
+def _add_followers(changes: dict[_Place, TaskChange], old: Mapping[_Place, PMTask]) -> None:
+    """A class's new task moves the assets whose own was alike, which would else override it."""
+    for (component_id, asset_id), own in old.items():
+        general = changes.get((component_id, None))
+        if (
+            general
+            and general.old
+            and all(getattr(own, name) == getattr(general.old, name) for name in _POLICY)
+        ):
+            values = {name: general.values[name] for name in (*_POLICY, "unit", "limit_reason")}
+            changes.setdefault((component_id, asset_id), TaskChange(general.component, asset_id, own, values))
 
 
 def _completed(row: PlanRow, old: PMTask | None, columns: Mapping[str, str]) -> PlanRow:

@@ -13,7 +13,7 @@ from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant
 from apps.history.analysis.refresh import analysis_status
 from apps.records import RecordError
-from apps.records.plan import plan_columns
+from apps.records.plan_columns import plan_columns
 from apps.review.plan import forms, importing, selectors, services
 from apps.review.plan.models import PlanImport
 from apps.tables import AmbiguityError, TableError

@@ -41,11 +41,15 @@ class TaskReviewSerializer(serializers.ModelSerializer[TaskReview]):
     verdict = serializers.CharField(help_text=f"One of: {', '.join(Verdict.values)}.")
     saving_per_year = serializers.FloatField(source="result.saving_per_year", allow_null=True)
     probability_pays = serializers.FloatField(source="probability", allow_null=True)
+    fresh = serializers.BooleanField(help_text="It reflects every change. If not, ask again.")
     result = serializers.DictField(help_text="A row of `review` in `maintsite analyze --plan`, with `curve`.")
 
     class Meta:
         model = TaskReview
-        fields = ["id", "component_id", "group", "verdict", "saving_per_year", "probability_pays", "result"]
+        fields = [
+            *("id", "component_id", "group", "verdict", "saving_per_year", "probability_pays"),
+            *("fresh", "result"),
+        ]
 
 
 class PlanRowSerializer(StrictInput):

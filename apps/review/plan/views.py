@@ -13,7 +13,7 @@ from apps.accounts.models import Plant, Role
 from apps.equipment.models import Component
 from apps.equipment.names import name_key
 from apps.history.analysis.responses import go_back
-from apps.records.plan import BELIEFS
+from apps.records.plan_columns import BELIEFS
 from apps.records.plan_results import CHANGES
 from apps.review.plan import forms, report, selectors, services
 from apps.review.plan.models import TaskReview, Verdict

@@ -7,7 +7,7 @@ from apps.equipment.models import PMTask
 from apps.equipment.services import set_task
 from apps.records import plan_review
 from apps.review.plan import chunks, work
-from apps.review.plan.models import Chunk, Review, TaskReview
+from apps.review.plan.models import Belief, Chunk, Review, TaskReview
 from apps.review.plan.refresh import review_status
 from apps.review.plan.selectors import task_reviews
 from apps.runs.execution import work_here
@@ -83,7 +83,7 @@ def test_one_task_that_breaks_does_not_stop_the_others(reviewed, plant, monkeypa
     monkeypatch.setattr(
         plan_review,
         "decide",
-        lambda options, *a, **k: decide(options, *a, **k) if options.policy.interval else 1 / 0,
+        lambda options, *a, **k: decide(options, *a, **k) if options.policy.interval else {}[0],
     )
     Review.objects.update(version="older")
     verdicts = {name: row.verdict for name, row in settle(plant).items()}
@@ -122,3 +122,26 @@ def test_a_plan_never_lifts_a_limit_in_silence(history, engineer, api):
     assert (task.interval, task.limit, task.limit_reason, task.basis) == (160, 200, "statute", "calendar")
     assert "needs a limit too" in post(interval=4000, unit="hours")["set_aside"][0]["reason"]
     assert post(interval=1, colour="red")["errors"][0]["pointer"] == "#/rows/0/colour"
+
+
+def test_a_class_s_new_row_moves_its_alike_assets_and_its_limit_holds_for_all(history, engineer, api):
+    client = api(engineer)
+
+    def post(*rows):
+        common = {"component": "Gland", "unit": "weeks", "cost_preventive": 100, "cost_failure": 500}
+        return client.post("/api/v1/plans/", {"rows": [common | row for row in rows]}).json()
+
+    post({"class": "Pump", "interval": 20, "scale_low": 400, "scale_high": 900})
+    post(*({"asset": f"Pump-{n}", "number": f"PM-{n}", "interval": 20 + n} for n in range(2)))
+    settle(history)
+    assert post({"class": "Pump", "interval": 22, "limit": 30})["changed"] == 2
+    assert [row["fresh"] for row in client.get("/api/v1/verdicts/").json()["results"]] == [False, False]
+    settle(history)
+    rows = client.get("/api/v1/verdicts/").json()["results"]
+    assert [(row["fresh"], row["result"]["assets"], row["result"]["advised_interval"]) for row in rows] == [
+        (True, 15, 210),
+        (True, 1, 210),
+    ]
+    assert Belief.objects.get().scale_low == 400
+    [listed] = post({"asset": "Pump-1", "number": "PM-1", "interval": 0})["set_aside"]
+    assert "stays in the plan" in listed["reason"]
