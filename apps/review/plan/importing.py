@@ -144,11 +144,9 @@ def _add_followers(changes: dict[_Place, TaskChange], old: Mapping[_Place, PMTas
     """A class's new task moves the assets whose own was alike, which would else override it."""
     for (component_id, asset_id), own in old.items():
         general = changes.get((component_id, None))
-        if (
-            general
-            and general.old
-            and all(getattr(own, name) == getattr(general.old, name) for name in _POLICY)
-        ):
+        if not (general and general.old) or general.differences.keys().isdisjoint(_POLICY):
+            continue
+        if all(getattr(own, name) == getattr(general.old, name) for name in _POLICY):
             values = {name: general.values[name] for name in (*_POLICY, "unit", "limit_reason")}
             changes.setdefault((component_id, asset_id), TaskChange(general.component, asset_id, own, values))
 
