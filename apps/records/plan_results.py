@@ -1,5 +1,6 @@
 """The shape of a task's result, and the plant's totals. Loads without SciPy."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -43,6 +44,14 @@ def unreviewed(row: PlanRow, reason: str, settle: str | None) -> dict[str, Any]:
     }
 
 
+def is_past_limit(result: Mapping[str, Any]) -> bool:
+    """Its change is due whatever it costs, so a ranking by money would bury it."""
+    if result["verdict"] not in CHANGES or not result["limit"]:
+        return False
+    oldest = (result["current_interval"] or math.inf) + (result["today"]["skip_window"] or 0)
+    return bool(oldest > result["limit"] * (1 + 1e-12))
+
+
 def plant_summary(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     """Sums of means. Ranges are not summed: the tasks share their prior, and often their cost errors."""
     verdicts = Counter(result["verdict"] for result in results)
@@ -56,6 +65,7 @@ def plant_summary(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
     return {
         "tasks": len(results),
         "verdicts": {verdict: verdicts[verdict] for verdict in VERDICTS},
+        "past_limit": sum(map(is_past_limit, results)),
         "cost_per_year": total("cost", [result["today"] for result in results]),
         "saving_per_year": total("saving", [result["advised"] for result in results]),
         "next_step_saving_per_year": total("saving", [result["step"] for result in results]),

@@ -11,7 +11,7 @@ from apps.records.errors import quoted
 from apps.records.plan import PlanFile, lines_words, read_plan
 from apps.records.plan_columns import open_plan
 from apps.records.plan_history import propose
-from apps.records.plan_results import CHANGES
+from apps.records.plan_results import CHANGES, is_past_limit
 from apps.records.plan_wording import interval_words
 from apps.tables import AmbiguityError, TableError
 
@@ -128,6 +128,7 @@ def review_blocks(result: Mapping[str, Any]) -> Iterator[list[str]]:
     ranked = sorted(
         rows,
         key=lambda row: (
+            not is_past_limit(row),
             row["verdict"] not in CHANGES,
             row["verdict"] == "keep",
             -(row["saving_per_year"] or 0),

@@ -149,8 +149,9 @@ def test_refusals(analyze, plan, flags, words):
 
 
 def test_a_limit_in_days_is_not_loaded_as_longer_months(analyze):
-    plan = f"{HEADER.replace('days', 'months')},limit_days\nPump,Vane,10,100,500,90\n"
-    assert "shorten, 10 months -> 90 days, adds 3," in analyze(plan)
+    plan = f"{HEADER.replace('days', 'months')},limit_days\nPump,Vane,10,100,500,90\nPump,Rotor,,100,500,\n"
+    printed = analyze(plan)
+    assert printed.index("shorten, 10 months -> 90 days, adds 3,") < printed.index("Rotor: start")
 
 
 def test_a_plan_that_the_history_or_common_sense_speaks_against_says_so(analyze):
