@@ -16,7 +16,7 @@ from apps.runs.services import cancel_run
 from maintsite.cli import main
 from tests.cli.test_analyze_plan import pumps
 from tests.methods.review.plants import order_lines
-from tests.review.plan.support import PLAN, settle, upload
+from tests.review.plan.support import PAGE, PLAN, settle, upload
 from tests.runs.inline import drain
 
 
@@ -124,7 +124,9 @@ def test_a_plan_never_lifts_a_limit_in_silence(history, engineer, api):
     assert post(interval=1, colour="red")["errors"][0]["pointer"] == "#/rows/0/colour"
 
 
-def test_a_class_s_new_row_moves_its_alike_assets_and_its_limit_holds_for_all(history, engineer, api):
+def test_a_class_s_new_row_moves_its_alike_assets_and_its_limit_holds_for_all(
+    history, engineer, api, sign_in
+):
     client = api(engineer)
 
     def post(*rows):
@@ -145,3 +147,6 @@ def test_a_class_s_new_row_moves_its_alike_assets_and_its_limit_holds_for_all(hi
     assert Belief.objects.get().scale_low == 400
     [listed] = post({"asset": "Pump-1", "number": "PM-1", "interval": 0})["set_aside"]
     assert "stays in the plan" in listed["reason"]
+    post({"asset": "Pump-1", "interval": 40})
+    settle(history)
+    assert "1 task lets a part pass its limit" in sign_in(engineer).get(PAGE).text
