@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date
 
 from apps.records.header_names import header_key
 from apps.records.meanings import yes_or_no
 from apps.tables import AmbiguityError, CellError, Table, normal_header, parse_date
 from apps.tables.cells import NO_VALUE
+from apps.tables.headers import bracketed_words
 
+EPOCH = date(1970, 1, 1)  # Many databases write their clock's zero for no date.
 _SAMPLE = 300
 _NUMBER = re.compile(r"[^\w]{0,3}\d[\d.,' ]*(?:[eE][-+]?\d+)?(?: ?[^\W\d]{1,10})?\W{0,2}")
 _DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d+")
@@ -21,6 +24,7 @@ class Columns:
     def __init__(self, table: Table, fixed: Mapping[str, int | None]) -> None:
         self.words = [normal_header(header).split() for header in table.headers]
         self.keys = ["".join(words) for words in self.words]
+        self.remarks = list(map(bracketed_words, table.headers))
         self._rows = [row.cells for row in table.rows[:: len(table.rows) // _SAMPLE + 1] if not row.fault]
         self.fixed = fixed
         self.found = {role: index for role, index in fixed.items() if index is not None}
@@ -78,6 +82,13 @@ def is_date(value: str) -> bool:
     except AmbiguityError:
         return True
     except CellError:
+        return False
+
+
+def is_epoch(value: str) -> bool:
+    try:
+        return (moment := parse_date(value)) is not None and moment.date() == EPOCH
+    except (AmbiguityError, CellError):
         return False
 
 

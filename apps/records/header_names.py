@@ -62,7 +62,7 @@ ORDER_NAMES = {
     "status": name_list("status, order status, wo status, work order status, system status"),
     "cost": name_list(
         "cost, actual cost, total act costs, total actual cost, actual total cost, actual, total cost, "
-        "costs, amount, total, kosten, coste, costo, cout, custo, هزینه"
+        "costs, amount, total, totsum, kosten, coste, costo, cout, custo, هزینه"
     ),
 }
 LIFE_NAMES = {

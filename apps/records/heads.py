@@ -1,6 +1,7 @@
 """Finds the noun that a phrase is about: the hose in "boom to bucket hose"."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from apps.records.phrases import NOUNS, Phrase
 from apps.records.vocabulary import LOOSE_SIDES, Term, Vocabulary
@@ -20,6 +21,7 @@ NO_PLACE = {
     "when",
 }
 LIKE_PARTS, GENERIC, COMPONENT, HOST = range(4)  # Sizes: a hose, a seal, a turbo, an engine.
+_nouns = attrgetter("nouns")
 
 
 class Heads:
@@ -37,10 +39,14 @@ class Heads:
                 return whole
         if last.kind != "component":
             return last
-        following = next((other for other in phrases[index + 1 :] if other.nouns), None)
-        if following and (shared := self._shared_head(last, following, spaced)):
+        following = next(filter(_nouns, phrases[index + 1 :]), None)
+        is_joined = following and (following.after == "and" or following.word == "to")
+        if following and is_joined and (shared := self._shared_head(last, following, spaced)):
             return shared
 
+        is_owned = last.words in vocabulary.generic and following and following.after == "link"
+        if len(phrase.nouns) == 1 and not is_owned and not phrase.has("unknown"):
+            return last
         known = [noun for noun in phrase.nouns[:-1] if noun.kind != "unknown"]
         for noun in reversed(phrase.nouns[:-1]):
             # "Boom lh cylinder" and "cylinder boom" are the boom cylinder.
@@ -77,8 +83,7 @@ class Heads:
     def _shared_head(self, first: Term, following: Phrase, spaced: str) -> Term | None:
         """The last noun of "boom and stick cylinders" or "boom to bucket hose" serves both halves."""
         shared = following.nouns[-1]
-        joined = following.after == "and" or following.word == "to"
-        if not joined or len(following.nouns) == len(shared.words) == 1:
+        if len(following.nouns) == len(shared.words) == 1:
             return None
         if following.after == "and" and (
             whole := self.vocabulary.component(first.words + shared.words[-1:], spaced)

@@ -9,6 +9,7 @@ from apps.records.errors import RecordError, quoted
 from apps.records.header_names import header_key
 from apps.records.life_columns import guess_lives, is_surely_age
 from apps.records.order_columns import MORE_COSTS, guess_orders
+from apps.records.recurrent_columns import is_recurrent
 from apps.records.systems import is_system_header, system_of
 from apps.tables import Table, TableError, find_column, read_table
 from apps.tables.errors import listed
@@ -81,11 +82,7 @@ def guess_layout(
     if kind is None:
         fitting = [name for name, roles in ROLES.items() if chosen <= set(roles)]
         kind = fitting[0] if len(fitting) == 1 else _guess_kind(table, guesses["orders"], guesses["lives"])
-        if (
-            kind != "orders"
-            and not chosen & {"failed", "censored"}
-            and _is_recurrent(table, guesses["lives"])
-        ):
+        if kind != "orders" and not chosen & {"failed", "censored"} and is_recurrent(table, fixed):
             return Layout("recurrent", guesses["lives"])
     for role in sorted(chosen.difference(ROLES[kind])):
         allowed = ", ".join(ROLES[kind])
@@ -115,7 +112,8 @@ def check_layout(table: Table, layout: Layout) -> None:
         raise RecordError(
             "This table lists repeated events at each unit's age, closed by a row of 0 or End. Such ages are "
             "not lives, and cannot be imported: run “maintsite analyze FILE” on it to see whether the events "
-            "come faster with age. If each row is one life after all, name the column of the role failed."
+            "come faster with age. If each row is one life after all, say so, or name the column of "
+            "the role failed."
         )
     taken: dict[int, str] = {}
     for role, index in layout.columns.items():
@@ -164,26 +162,3 @@ def _guess_kind(table: Table, orders: Mapping[str, int], lives: Mapping[str, int
         return "lives" if surely_age or (flag is not None and columns.is_yes_no(flag)) else "orders"
     is_life = surely_age and columns.keys[lives["age"]] != "age"  # A bare "age" may be the machine's.
     return "lives" if is_life and "text" not in orders else "orders"
-
-
-def _is_recurrent(table: Table, columns: Mapping[str, int]) -> bool:
-    """Whether units repeat, and each is closed by one row of 0 or End at its greatest age."""
-    if "asset" not in columns or "age" not in columns:
-        return False
-    flag = columns.get("failed", next(iter(Columns(table, {}).named(("type", "event"))), None))
-    if flag is None:
-        return False
-    units: dict[str, list[tuple[float, bool]]] = {}
-    for row in table.rows:
-        word = row.cells[flag].casefold()
-        if word == "end":
-            return True
-        try:
-            age = float(row.cells[columns["age"]].replace(",", "."))
-        except ValueError:
-            continue
-        units.setdefault(row.cells[columns["asset"]], []).append((age, word in ("0", "0.0", "0,0")))
-    repeated = [rows for rows in units.values() if len(rows) > 1]
-    closed = sum(max(rows)[1] and sum(end for _, end in rows) == 1 for rows in units.values())
-    in_order = len(repeated) > 4 or all(rows == sorted(rows) for rows in repeated)
-    return bool(repeated) and in_order and closed >= 0.9 * len(units) and all(max(r)[1] for r in repeated[:3])

@@ -21,6 +21,7 @@ from apps.tables.errors import listed
 
 MAX_COUNT = 10**9
 # So many unreadable flags are no slips: they are one kind of ending, most likely the suspensions.
+_FEWEST_CLOSED_UNITS = 4
 _FEWEST_UNFLAGGED, _MOST_UNFLAGGED_SHARE = 3, 0.1
 AGES = (Decimal("1e-12"), Decimal("1e15"))
 _CLOCKS = {"h": "hours", "hr": "hours", "hrs": "hours", "d": "days", "km": "km", "kms": "km", "mi": "miles"}
@@ -73,8 +74,27 @@ def read_lives(
             f"of the rest would mislead. Line {line}: {reason}.",
             field="censored" if "censored" in layout.columns else "failed",
         )
+    if _may_be_ages_of_units(lives):
+        notes.append(
+            "Each row is read as one life, but the units that failed are each closed by one suspension at "
+            "their greatest age. If the ages count from new and not from the last repair, they are not "
+            "lives, and this fit is wrong: write End in the closing rows, and use `maintsite analyze`."
+        )
     clock = clock_of(table.headers[layout.columns["age"]])
     return LifeFile(tuple(lives), tuple(set_aside), len(table.rows), clock, (*notes, *reader.warnings()))
+
+
+def _may_be_ages_of_units(lives: Sequence[Life]) -> bool:
+    """Whether each of several units has one suspension, at an age beyond all of its failures."""
+    units: dict[str, list[Life]] = {}
+    for life in lives:
+        if life.asset and not life.entry:
+            units.setdefault(f"{fold(life.asset)}\0{fold(life.group)}", []).append(life)
+    failing = [own for own in units.values() if any(life.failed for life in own)]
+    closed = sum(
+        [life.age for life in own if not life.failed] == [max(life.age for life in own)] for own in failing
+    )
+    return closed >= max(_FEWEST_CLOSED_UNITS, 0.9 * len(failing))
 
 
 def clock_of(header: str) -> str:

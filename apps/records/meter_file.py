@@ -105,6 +105,8 @@ def read_meters(
 
     Raises RecordError, whose field is the role at fault, and TableError.
     """
+    if not table.rows:
+        raise RecordError("The table has headers but no rows.")
     columns, valued = _columns(table, overrides or {})
     units = {index: _unit(table.headers[index]) or unit for index in valued}
     if "unit" not in columns and not all(units.values()):

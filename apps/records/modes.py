@@ -59,13 +59,14 @@ class ModeIndex:
             entries.sort(key=lambda entry: -len(entry[0]))
 
     def find(self, words: list[str], spaced: str) -> str:
-        best = ""
-        for end, word in enumerate(words, 1):
-            if word not in self._by_last:
-                continue
+        best, end = "", 0
+        for word in filter(self._by_last.__contains__, words):
+            end = words.index(word, end) + 1
             for phrase, code, exclude in self._by_last[word]:
                 start = end - len(phrase)
-                if start < 0 or words[start:end] != phrase or any(map(spaced.__contains__, exclude)):
+                if start < 0 or words[start] != phrase[0]:
+                    continue
+                if words[start:end] != phrase or (exclude and any(map(spaced.__contains__, exclude))):
                     continue
                 if (not best or _RANK[code] < _RANK[best]) and not _is_denied(words, start, end):
                     best = code

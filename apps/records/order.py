@@ -1,5 +1,6 @@
 """A work order, and the key by which it is known again in another file."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date as Date
@@ -28,13 +29,14 @@ MAX_KEY = 255
 MAX_COST = Decimal(10) ** 13
 FIRST_YEAR, LAST_YEAR = 1950, 2099
 _LONGEST_NUMBER = MAX_LENGTHS["number"]
-_IDENTIFYING = ("asset", "component", "position", "type_word", "mode", "text")
+IDENTIFYING = ("asset", "component", "position", "type_word", "mode", "text")
 _NO_NUMBER = {"", "tba", "tbc", "tbd", "new", "pending", "unknown"}
+GROUPED = re.compile(r"[1-9]\d{0,2}(?:(?:,\d{3})+|(?:\.\d{3})+)")
 _LABELS = {"number": "order number", "asset_class": "class", "type_word": "type", "link": "linked number"}
 
 
-# Never changed, but not frozen: that would make each of millions four times as slow to build.
-@dataclass(slots=True, kw_only=True, unsafe_hash=True)
+# Never changed, but neither frozen nor keyword-only: that would make millions several times as slow to build.
+@dataclass(slots=True, unsafe_hash=True)
 class Order:
     """One row of history. Texts are "" when absent, and no longer than MAX_LENGTHS."""
 
@@ -115,7 +117,7 @@ def make_order(
         raise RecordError(f"cost {quoted(cost)} is not a number", field="cost") from None
     moment = plant_time(date, zone)
     check_order(words, moment, amount)
-    named = [words[field] for field in _IDENTIFYING]
+    named = [words[field] for field in IDENTIFYING]
     key = numbered(
         key_of_number(words["number"]) or key_of_values(values_of(named, moment, amount)), occurrence
     )
@@ -154,14 +156,17 @@ def check_order(words: dict[str, str], moment: datetime, cost: Decimal | None) -
 
 def plain_number(number: str) -> str:
     """The form in which two spellings of a number are equal; "" for a word that stands for none."""
-    if not (number.isascii() and number.isdecimal()):
-        number = fold(number)
+    if number.isascii() and number.isdecimal():
+        return number.lstrip("0")
+    number = fold(number)
     number = number.lstrip("0") if number.isdecimal() else number  # Spreadsheets drop leading zeros.
     return "" if number in _NO_NUMBER else number
 
 
 def linked_number(number: str) -> str:
-    """As `plain_number`, for a join: a program that took a column with blanks for decimals wrote "11.0"."""
+    """As `plain_number`, for a join: a program that took the column for amounts wrote "11.0" or "4,001"."""
+    if GROUPED.fullmatch(number):
+        number = number.replace(",", "").replace(".", "")
     return plain_number(number.removesuffix(".0"))
 
 
@@ -178,7 +183,7 @@ def key_of_values(values: str) -> str:
 
 
 def values_of(named: Sequence[str], moment: datetime, cost: Decimal | None) -> str:
-    """What makes two rows with no number the same order. `named` holds the fields of _IDENTIFYING.
+    """What makes two rows with no number the same order. `named` holds the fields of IDENTIFYING.
 
     Status and class stay out, as they change between exports of one order. So do unmapped columns:
     a row counter or an export date would make every order new.

@@ -1,16 +1,18 @@
 """Reads the values of orders from a table, a column at a time, so that a repeated cell is read once."""
 
 import re
+from array import array
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime, time, timedelta, tzinfo
 from decimal import Decimal
-from functools import cached_property
-from operator import itemgetter
+from functools import cached_property, reduce
+from itertools import compress, filterfalse
 from typing import TypeVar
 
 from apps.methods.figures import counted
+from apps.records.columns import EPOCH
 from apps.records.errors import quoted
 from apps.records.header_names import header_key
 from apps.records.layout import Layout
@@ -21,6 +23,7 @@ from apps.records.systems import lists_notifications
 from apps.records.words import fold, tidy
 from apps.tables import CellError, Table, date_reader, number_reader, parse_date
 from apps.tables.cells import NO_VALUE
+from apps.tables.table import packed_rows
 
 ONE_ASSET = "Unnamed asset"
 T = TypeVar("T")
@@ -31,29 +34,40 @@ class OrderCells:
 
     def __init__(self, table: Table, layout: Layout) -> None:
         self._table, self._columns = table, layout.columns
-        self.rows = [row for row in table.rows if not row.fault]
-        self.cells = [row.cells for row in self.rows]
-        self._blank = [""] * len(self.cells)  # One list for all the roles that have no column.
+        self.rows = packed_rows(table)
+        self.places = array("I", compress(range(len(self.rows)), self.rows.soundness()))  # In `rows`.
+        self._blank = [""] * len(self.places)  # One list for all the roles that have no column.
+        self.no_flags = [False] * len(self.places)
         self.faults: dict[int, str] = {}
         self.warnings: list[str] = []
+
+    def cells(self, place: int) -> tuple[str, ...]:
+        return self.rows.cells_at(self.places[place])
+
+    def all_cells(self) -> Iterator[tuple[str, ...]]:
+        return compress(self.rows.all_cells(), self.rows.soundness())
 
     def raw(self, role: str) -> list[str]:
         if role not in self._columns:
             return self._blank
-        return list(map(itemgetter(self._columns[role]), self.cells))
+        return self.rows.sound_column(self._columns[role])
 
     def names(self, role: str) -> list[str]:
-        cells = self.raw(role)
-        changed = {cell: name for cell in set(cells) if (name := _name(cell)) != cell}
+        if (cells := self.raw(role)) is self._blank:
+            return cells
+        changed = {
+            cell: name for cell in set(filterfalse(str.isdigit, cells)) if (name := _name(cell)) != cell
+        }
         return list(map(changed.get, cells, cells)) if changed else cells
 
     def flags(self, role: str) -> list[bool]:
-        cells = self.raw(role)
+        if (cells := self.raw(role)) is self._blank:
+            return self.no_flags
         return list(map(set(filter(yes_or_no, set(cells))).__contains__, cells))
 
     def assets(self) -> list[str]:
         if "asset" not in self._columns:
-            return self.names("location") if "location" in self._columns else [ONE_ASSET] * len(self.cells)
+            return self.names("location") if "location" in self._columns else [ONE_ASSET] * len(self.places)
         assets = self.names("asset")
         self.warnings += _lookalikes(assets)
         if "location" in self._columns:
@@ -83,6 +97,8 @@ class OrderCells:
     def documents(self) -> tuple[list[str], list[str], list[str]]:
         """What each row is, its own number, and the number of the order or notification that it names."""
         orders, notices = self.names("order"), self.names("notification")
+        if self._columns.keys().isdisjoint(("task", "notification")):
+            return self._blank, orders, notices
         kinds = [TASK if flag else "" for flag in self.flags("task")]
         if "notification" not in self._columns:
             return kinds, orders, notices
@@ -92,25 +108,32 @@ class OrderCells:
         # Our own export says what each row is.
         said = keys.index("document") if "document" in keys else None
         for place, (order, notice) in enumerate(zip(orders, notices, strict=True)):
-            if (notice and not order) or (said is not None and self.cells[place][said] == NOTIFICATION):
+            if (notice and not order) or (said is not None and self.cells(place)[said] == NOTIFICATION):
                 kinds[place], orders[place], notices[place] = NOTIFICATION, notice, order
         return kinds, orders, notices
 
-    def costs(self, decimal_mark: str | None) -> list[Decimal | None]:
-        totals: list[Decimal | None] = [None] * len(self.cells)
-        for role in ("cost", *MORE_COSTS):
-            if role in self._columns:
-                read = number_reader(self._table, self._columns[role], decimal_mark=decimal_mark)
-                shares = list(self._read(role, read))
-                totals = shares if role == "cost" else list(map(_add, totals, shares))
+    def costs(self, decimal_mark: str | None) -> list[str]:
+        """As text for Decimal, which is mostly the cell itself and so takes no memory; "" for none."""
+        if "cost" not in self._columns:
+            return self._blank
+        shares = [
+            self._read(role, number_reader(self._table, self._columns[role], decimal_mark=decimal_mark))
+            for role in ("cost", *MORE_COSTS)
+            if role in self._columns
+        ]
+        sums = reduce(lambda first, second: map(_add, first, second), shares)
+        totals = [
+            "" if total is None else cell if (text := str(total)) == cell else text
+            for total, cell in zip(sums, self.raw("cost"), strict=True)
+        ]
         for place in self.faults:
-            totals[place] = None
+            totals[place] = ""
         return totals
 
     def dates(self, order: str | None, zone: tzinfo | None) -> list[datetime | None]:
         index = self._columns["date"]
         read = date_reader(self._table, index, order=order, peers=self._peers(index))
-        dates = list(self._read("date", read))
+        dates = _without_epoch(list(self._read("date", read)))
         if "time" in self._columns:
             for place, elapsed in enumerate(self._read("time", _time_of_day)):
                 if elapsed and (day := dates[place]) and day.time() == time():
@@ -134,7 +157,8 @@ class OrderCells:
             read = date_reader(self._table, index, order=order, peers=self._peers(index))
             for place in blanks:
                 with suppress(CellError):
-                    dates[place] = read(self.cells[place][index])
+                    if (date := read(self.cells(place)[index])) and date.date() != EPOCH:
+                        dates[place] = date
             before, blanks = len(blanks), [place for place in blanks if dates[place] is None]
             if len(blanks) < before:
                 self.warnings.append(
@@ -142,7 +166,7 @@ class OrderCells:
                     f"{quoted(self._table.headers[index])} is used there."
                 )
         for place in blanks:
-            cell = self.cells[place][self._columns["date"]]
+            cell = self.cells(place)[self._columns["date"]]
             reason = f"{quoted(cell)} is no date" if cell else "the date is blank"
             self.faults[place] = f"column {self._header('date')}: {reason}"
 
@@ -156,6 +180,14 @@ class OrderCells:
 
     def _header(self, role: str) -> str:
         return quoted(self._table.headers[self._columns[role]])
+
+
+def _without_epoch(dates: list[datetime | None]) -> list[datetime | None]:
+    """Only in a history of that age is 1 January 1970 a day like any other."""
+    if not any(date.year == EPOCH.year for date in filter(None, dates)):
+        return dates
+    others = [None if date and date.date() == EPOCH else date for date in dates]
+    return dates if any(date.year < EPOCH.year + 5 for date in filter(None, others)) else others
 
 
 def _lookalikes(assets: list[str]) -> list[str]:

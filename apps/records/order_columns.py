@@ -42,6 +42,11 @@ _UNSPECIFIC, _CLOSING = 5, 6  # Ranks of a date's header, after those of DATE_WO
 
 def guess_orders(table: Table, fixed: Mapping[str, int | None]) -> Columns:
     columns = Columns(table, fixed)
+    columns.barred.update(
+        index
+        for index in _by_ending(columns, "cost") + columns.named(names.ORDER_NAMES["cost"])
+        if _NOT_SPENT & columns.remarks[index]
+    )
     dates = [(rank, index) for rank, index in _ranked_dates(table) if index in columns.free()]
     columns.take("date", [index for _, index in dates[:1]])
     if "date" not in fixed and len(dates) > 1 and dates[0][0] == dates[1][0] == _UNSPECIFIC:
@@ -241,16 +246,15 @@ def _ranked_dates(table: Table) -> list[tuple[int, int]]:
         # All the cells of a column that says so, as a failure date may be rare among "no date" fillers.
         values = filled[:: 6 if len(table.rows) > 60 and not says_date else 1]
         dated = sum(is_date(value) and (says_date or not is_number(value)) for value in values)
-        no_event = names.NO_EVENT_DATE.intersection(words) or "inservice" in columns.keys[index]
+        said = {*words, *columns.remarks[index]}
+        no_event = names.NO_EVENT_DATE & said or "inservice" in columns.keys[index]
         if no_event or index in barred or not (says_date or dated > len(values) / 2):
             continue
-        rank = next(
-            (at for at, usual in enumerate(names.DATE_WORDS) if usual.intersection(words)), _UNSPECIFIC
-        )
-        if names.CLOSING_DATE.intersection(words):
+        rank = next((at for at, usual in enumerate(names.DATE_WORDS) if usual & said), _UNSPECIFIC)
+        if names.CLOSING_DATE & said:
             rank = _CLOSING
-        elif columns.keys[index] in ("date", "datetime"):
-            rank = 1
+        elif columns.keys[index] in ("date", "datetime") and not _NOT_SPENT & said:
+            rank = 1 if rank == _UNSPECIFIC else rank
         ranked.append((rank, index, dated * len(filled) / max(len(values), 1)))
     fullest = max((dated for _, _, dated in ranked), default=0)
     # A failure date is rightly blank on planned work, and a known system's dates stand in for each other.

@@ -1,12 +1,16 @@
 """Reads a table's rows as orders."""
 
 import re
+from array import array
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, tzinfo
 from decimal import Decimal
-from itertools import pairwise
+from itertools import compress
+from typing import Any
+
+import numpy as np
 
 from apps.methods.figures import counted
 from apps.records.column_doubts import doubtful_columns
@@ -14,6 +18,8 @@ from apps.records.errors import RecordError, quoted
 from apps.records.layout import Layout, check_layout
 from apps.records.order import (
     FIRST_YEAR,
+    GROUPED,
+    IDENTIFYING,
     LAST_YEAR,
     MAX_COST,
     MAX_LENGTHS,
@@ -21,17 +27,19 @@ from apps.records.order import (
     Order,
     SetAside,
     check_order,
-    key_of_number,
     key_of_values,
     linked_number,
     numbered,
+    plain_number,
     values_of,
 )
 from apps.records.order_cells import ONE_ASSET, OrderCells
+from apps.records.order_list import OrderList
 from apps.records.order_types import type_reader
 from apps.records.shifts import shifted_rows
-from apps.tables import Row, Table
+from apps.tables import Table
 from apps.tables.bulk import without_collection
+from apps.tables.table import packed_rows
 
 __all__ = ["ONE_ASSET", "OrderFile", "read_orders"]
 
@@ -61,14 +69,14 @@ _SORTED_ROLES = (
     "type",
     "cost",
 )
-_AS_DECIMAL = re.compile(r"\d+\.0+|\d\.\d+[eE]\+?\d+")
+_AS_DECIMAL = re.compile(rf"\d+[.,]0+|\d[.,]\d+[eE]\+?\d+|{GROUPED.pattern}")
 
 
 @dataclass(frozen=True, slots=True)
 class OrderFile:
     """`rows` is orders plus rows set aside, and the file's cost is `cost_total` plus `cost_set_aside`."""
 
-    orders: tuple[Order, ...]
+    orders: Sequence[Order]
     set_aside: tuple[SetAside, ...]
     rows: int
     cost_total: Decimal  # Of all `orders`, repeats and cancelled ones too.
@@ -96,10 +104,7 @@ def read_orders(
         raise RecordError("This is a table of lives, not of work orders.", field="kind")
     # Marked as faults, shifted rows have no say in the order of dates or in the decimal mark.
     if shifts := shifted_rows(table, set(layout.columns.values())):
-        rows = [
-            Row(r.line, r.cells, r.fault or shifts[r.line]) if r.line in shifts else r for r in table.rows
-        ]
-        table = replace(table, rows=rows)
+        table = replace(table, rows=packed_rows(table).with_faults(shifts))
     source = OrderCells(table, layout)
     costs, dates = source.costs(decimal_mark), source.dates(date_order, zone)
     documents, numbers, links = source.documents()
@@ -109,100 +114,126 @@ def read_orders(
         "asset_class": source.names("class"),
         **{role: source.names(role) for role in ("component", "position", "mode", "status")},
         "text": source.raw("text"),
-        "type_word": list(map(type_reader(table, layout, default_type), source.cells)),
+        "type_word": list(map(type_reader(table, layout, default_type), source.all_cells())),
         "link": links,
         "parent": source.names("parent"),
     }
     faults = _broken_limits(words, dates, costs) | source.faults
-    values = zip(
-        source.rows, dates, costs, documents, source.flags("breakdown"), *words.values(), strict=True
-    )
-    orders = [
-        Order(
-            key=(number and key_of_number(number, document))
-            or key_of_values(values_of((asset, component, position, word, mode, text), date, cost)),
-            asset=asset, date=date, number=number, line=row.line, asset_class=asset_class, type_word=word,
-            component=component, position=position, mode=mode, text=text, status=status, cost=cost,
-            repeat=False, document=document, link=link, parent=parent, breakdown=breakdown, cells=row.cells,
-        )
-        for place, (
-            row, date, cost, document, breakdown,
-            number, asset, asset_class, component, position, mode, status, text, word, link, parent,
-        ) in enumerate(values)
-        if date and place not in faults
-    ]  # fmt: skip
-    del values, words, documents, numbers, links, dates
+    orders = _orders(source, words, faults, date=dates, cost=costs, document=documents)
     sorted_columns = {layout.columns.get(role) for role in _SORTED_ROLES}
-    _count_off(orders, [index for index in range(len(table.headers)) if index not in sorted_columns])
+    further = _count_off(orders, [at for at in range(len(table.headers)) if at not in sorted_columns])
     warnings = [*table.notes, *source.warnings, *doubtful_columns(table, layout, default_type)]
-    warnings += _warnings(orders)
+    warnings += _warnings(orders, further)
     if "task" in layout.columns:
         warnings += _fold_tasks(orders)
 
-    set_aside = [SetAside(row.line, row.fault, row.cells) for row in table.rows if row.fault]
-    set_aside += (SetAside(source.rows[at].line, fault, source.cells[at]) for at, fault in faults.items())
-    lost = (cost for at in faults if (cost := costs[at]) and cost.copy_abs() < MAX_COST)
+    rows = source.rows
+    set_aside = [SetAside(row.line, row.fault, row.cells) for row in rows if row.fault] if rows.faults else []
+    set_aside += (
+        SetAside(rows.lines[source.places[at]], why, source.cells(at)) for at, why in faults.items()
+    )
+    lost = (cost for at in faults if (cost := Decimal(costs[at] or 0)) and cost.copy_abs() < MAX_COST)
     return OrderFile(
-        orders=tuple(orders),
+        orders=orders,
         set_aside=tuple(sorted(set_aside, key=lambda row: row.line)),
         rows=len(table.rows),
-        cost_total=sum((order.cost for order in orders if order.cost), Decimal(0)),
+        cost_total=sum(filter(None, orders.column("cost")), Decimal(0)),
         cost_set_aside=sum(lost, Decimal(0)),
         warnings=tuple(warnings),
     )
 
 
+def _orders(
+    source: OrderCells, words: dict[str, list[str]], faults: Container[int], **values: Sequence[Any]
+) -> OrderList:
+    """The rows that have no fault. Those that share a key are not yet counted off."""
+    columns: dict[str, Sequence[Any]] = {**words, **values, "cells": source.places}
+    columns |= {"breakdown": source.flags("breakdown"), "repeat": source.no_flags}
+    columns["line"] = array("I", map(source.rows.lines.__getitem__, source.places))
+    if faults:
+        kept = [place not in faults for place in range(len(source.places))]
+        distinct = {id(column): column for column in columns.values()}  # The blank ones are one list.
+        shorter = {name: _kept(column, kept) for name, column in distinct.items()}
+        columns = {name: shorter[id(column)] for name, column in columns.items()}
+    named = zip(*(columns[field] for field in IDENTIFYING), strict=True)
+    rows = zip(columns["number"], named, columns["date"], columns["cost"], strict=True)
+    columns["key"] = [
+        "" if number and plain_number(number) else key_of_values(values_of(own, date, _amount(cost)))
+        for number, own, date, cost in rows
+    ]
+    return OrderList(columns, source.rows)
+
+
+def _kept(column: Sequence[Any], kept: list[bool]) -> Sequence[Any]:
+    values = compress(column, kept)
+    return array(column.typecode, values) if isinstance(column, array) else list(values)
+
+
+def _amount(cost: str) -> Decimal | None:
+    return Decimal(cost) if cost else None
+
+
 def _broken_limits(
-    words: dict[str, list[str]], dates: Sequence[datetime | None], costs: Sequence[Decimal | None]
+    words: dict[str, list[str]], dates: Sequence[datetime | None], costs: Sequence[str]
 ) -> dict[int, str]:
     """The faults that `check_order` finds, by place. Only the rows that may have one are put to it."""
     suspects = {at for at, asset in enumerate(words["asset"]) if not asset}
     suspects.update(at for at, date in enumerate(dates) if date and not FIRST_YEAR <= date.year <= LAST_YEAR)
-    suspects.update(at for at, cost in enumerate(costs) if cost and not -MAX_COST < cost < MAX_COST)
+    suspects.update(at for at, cost in enumerate(costs) if len(cost) > MAX_COST.adjusted() or "E" in cost)
     for field, column in words.items():
-        if max(map(len, column), default=0) > MAX_LENGTHS[field]:
+        if any(column) and max(map(len, column)) > MAX_LENGTHS[field]:
             suspects.update(at for at, value in enumerate(column) if len(value) > MAX_LENGTHS[field])
     faults = {}
     for place in suspects:
         try:
             if date := dates[place]:
-                check_order({field: column[place] for field, column in words.items()}, date, costs[place])
+                own = {field: column[place] for field, column in words.items()}
+                check_order(own, date, _amount(costs[place]))
         except RecordError as error:
             faults[place] = error.message
     return faults
 
 
-def _count_off(orders: list[Order], other_columns: list[int]) -> None:
-    """Number the rows that share a key, and flag those that equal an earlier row in every cell."""
-    # Sorting takes a tenth of the memory that counting would.
-    twice = {key for key, following in pairwise(sorted(order.key for order in orders)) if key == following}
-    if not twice:
-        return
+def _count_off(orders: OrderList, other_columns: list[int]) -> list[Order]:
+    """Number the rows that share a key, and flag those that equal an earlier row in every cell.
+
+    Returns the orders so changed, by line.
+    """
+    # Hashes take a tenth of the keys' memory. Keys that only share a hash are told apart below.
+    hashes = np.fromiter(map(hash, orders.column("key")), np.int64, len(orders))
+    ranked = np.sort(hashes)
+    suspect = np.isin(hashes, ranked[1:][ranked[1:] == ranked[:-1]]).tolist()
+    if not any(suspect):
+        return []
+    suspects = dict(compress(enumerate(orders), suspect))
     shared: dict[str, list[tuple[int, tuple[str, ...], int]]] = {}
     seen: Counter[tuple[str, ...]] = Counter()
-    for place, order in enumerate(orders):
-        if order.key in twice:
-            named = (order.asset, order.component, order.position, order.type_word, order.mode, order.text)
-            whole = (
-                order.key,
-                values_of(named, order.date, order.cost),
-                *(getattr(order, field) for field in _SORTED_FIELDS),
-                *(order.cells[index] for index in other_columns),
-            )
-            shared.setdefault(order.key, []).append((seen[whole], whole, place))
-            seen[whole] += 1
+    for place, order in suspects.items():
+        whole = (
+            order.key,
+            values_of([getattr(order, field) for field in IDENTIFYING], order.date, order.cost),
+            *(getattr(order, field) for field in _SORTED_FIELDS),
+            *(order.cells[index] for index in other_columns),
+        )
+        shared.setdefault(order.key, []).append((seen[whole], whole, place))
+        seen[whole] += 1
+    further = []
     for name, members in shared.items():
         # By value, not by line, so that a row keeps its key and its corrections in a file sorted otherwise.
         for occurrence, (earlier, _, place) in enumerate(sorted(members)[1:], 2):
-            orders[place] = replace(orders[place], key=numbered(name, occurrence), repeat=bool(earlier))
+            orders[place] = replace(suspects[place], key=numbered(name, occurrence), repeat=bool(earlier))
+            further.append(orders[place])
+    return sorted(further, key=lambda order: order.line)
 
 
-def _fold_tasks(orders: list[Order]) -> Iterator[str]:
+def _fold_tasks(orders: OrderList) -> Iterator[str]:
     """A task is a step of its order and no failure of its own, but its cost is not in the order's."""
-    tasks = [place for place, order in enumerate(orders) if order.document == TASK and not order.repeat]
+    tasks: list[int] = []
     parents: dict[str, list[int]] = {}
     for place, order in enumerate(orders):
-        if not order.document and not order.repeat and (number := linked_number(order.number)):
+        if order.document == TASK and not order.repeat:
+            tasks.append(place)
+        elif not order.document and not order.repeat and (number := linked_number(order.number)):
             parents.setdefault(number, []).append(place)
     orphans = []
     for place in tasks:
@@ -211,8 +242,9 @@ def _fold_tasks(orders: list[Order]) -> Iterator[str]:
         if not found:
             orphans.append(task)
         elif task.cost:
-            at = min(found, key=lambda at: (orders[at].asset != task.asset, orders[at].key))
-            orders[at] = replace(orders[at], cost=(orders[at].cost or 0) + task.cost)
+            above = ((at, orders[at]) for at in found)
+            at, order = min(above, key=lambda pair: (pair[1].asset != task.asset, pair[1].key))
+            orders[at] = replace(order, cost=(order.cost or 0) + task.cost)
             orders[place] = replace(task, cost=None)
     if tasks:
         yield f"No event comes from {counted(len(tasks), 'task row')}. A task's cost is added to its order's."
@@ -223,21 +255,33 @@ def _fold_tasks(orders: list[Order]) -> Iterator[str]:
         )
 
 
-def _warnings(orders: list[Order]) -> list[str]:
+def _saved_as_number(orders: OrderList, field: str) -> Order | None:
+    """The first order whose number or asset a spreadsheet has rewritten: 251.0, 1.0002E+11, 4,001."""
+    marked = ((at, name) for at, name in enumerate(orders.column(field)) if "." in name or "," in name)
+    return next((orders[at] for at, name in marked if _AS_DECIMAL.fullmatch(name)), None)
+
+
+def _warnings(orders: OrderList, further: list[Order]) -> list[str]:
     warnings = []
-    if spoilt := next((o for o in orders if "." in o.number and _AS_DECIMAL.fullmatch(o.number)), None):
+    if spoilt := _saved_as_number(orders, "number"):
         warnings.append(
             f"An order number such as {quoted(spoilt.number)} (line {spoilt.line}) was saved as a decimal "
             "number. It may have lost digits, and will not match the same order in another export."
         )
-    if repeats := [order for order in orders if order.repeat]:
+    if spoilt := _saved_as_number(orders, "asset"):
+        warnings.append(
+            f"An asset such as {quoted(spoilt.asset)} (line {spoilt.line}) seems to have been saved as a "
+            "decimal number. If so, several machines may now share it, and it will not match the same asset "
+            "in another export. Export that column as text."
+        )
+    if repeats := [order for order in further if order.repeat]:
         cost = sum((order.cost for order in repeats if order.cost), Decimal(0))
         warnings.append(
             f"Exact repeats of an earlier row: {len(repeats):,}, first on line {repeats[0].line}"
             f"{f', with a cost of {cost:,.2f}' if cost else ''}. "
             "They are in the totals, but count once in events."
         )
-    if more := [order for order in orders if order.number and not order.repeat and order.key[0].isdigit()]:
+    if more := [order for order in further if order.number and not order.repeat]:
         warnings.append(
             f"An order number such as {quoted(more[0].number)} (line {more[0].line}) stands on several "
             "rows that differ. Each row is kept, as a part of that order."

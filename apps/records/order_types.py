@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import cache
 
 from apps.records import header_names as names
-from apps.records.columns import is_date, is_ticked
+from apps.records.columns import is_date, is_epoch, is_ticked
 from apps.records.header_names import header_key
 from apps.records.layout import Layout
 from apps.records.meanings import check_meaning, type_meaning, yes_or_no
 from apps.records.order import Order
+from apps.records.order_list import column_of
 from apps.records.words import fold, tidy
 from apps.tables import Table, normal_header
 from apps.tables.cells import NO_VALUE
@@ -52,7 +53,7 @@ def type_reader(
 
     @cache
     def is_filled(index: int, cell: str) -> bool:
-        return is_date(cell) if index == dated else cell.lower() not in NO_VALUE
+        return is_date(cell) and not is_epoch(cell) if index == dated else cell.lower() not in NO_VALUE
 
     def tells(cells: Sequence[str]) -> bool:
         return any(is_filled(index, cells[index]) for index in telling)
@@ -85,9 +86,10 @@ def type_words(table: Table, layout: Layout, types: Mapping[str, str] | None = N
     return _tally(((word_of(r.cells), r.line, "" if text is None else r.cells[text]) for r in rows), types)
 
 
-def order_type_words(orders: Iterable[Order], types: Mapping[str, str] | None = None) -> list[TypeWord]:
+def order_type_words(orders: Sequence[Order], types: Mapping[str, str] | None = None) -> list[TypeWord]:
     """Like `type_words`, for orders that are already read."""
-    return _tally(((order.type_word, order.line, order.text) for order in orders), types)
+    words, lines, texts = (column_of(orders, name) for name in ("type_word", "line", "text"))
+    return _tally(zip(words, lines, texts, strict=True), types)
 
 
 def _tally(rows: Iterable[tuple[str, int, str]], types: Mapping[str, str] | None) -> list[TypeWord]:

@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 
 from apps.records.vocabulary import Term
 
 NOUNS = ("component", "part", "unknown")
 VERBS = ("replaced", "repaired")
+_NAMED = {"component", "part"}
 NEGATIONS = {"not", "no", "dont", "never", "cannot", "cant", "didnt", "unable", "without", "wont", "doesnt"}
 _OPENERS = {"break", "link", "and", *VERBS}
 _AUXILIARIES = {"to", "be", "been", "yet"}
@@ -26,6 +28,7 @@ OWN_WORDS = frozenset().union(
     NEGATIONS, _AUXILIARIES, _NEW, _KINDS_OF_JOB, _EARLIER, _TROUBLE, ("need", "require")
 )
 _END = Term("break", (",",))
+_kind = attrgetter("kind")
 
 
 @dataclass(slots=True)
@@ -40,7 +43,7 @@ class Phrase:
     replaced: bool = False
 
     def has(self, kind: str) -> bool:
-        return any(term.kind == kind for term in self.terms)
+        return kind in map(_kind, self.terms)
 
 
 @dataclass(slots=True)
@@ -57,11 +60,13 @@ def parse(terms: list[Term], spaced: str) -> Parsed:
             _as_used(terms, index) if kinds[index] in VERBS else term for index, term in enumerate(terms)
         ]
     phrases = _noun_phrases(terms)
+    says_new = " new " in spaced or " replacement " in spaced
+    if not says_new and "replaced" not in kinds:
+        return Parsed(phrases, terms, spaced)
     if put_off := "not-done" in kinds:
         # "Replace as required" may come to nothing, but "replaced as required" was required.
         past = any(term.kind == "replaced" and term.words[0].endswith("ed") for term in terms)
         put_off = any(term.kind == "not-done" and not (past and term.words[0] == "as") for term in terms)
-    says_new = " new " in spaced or " replacement " in spaced
     for index, phrase in enumerate(phrases):
         if phrase.after == "replaced":
             if not _is_called_off(phrases, index) and (not put_off or _was_done(phrases, index)):
@@ -74,7 +79,7 @@ def parse(terms: list[Term], spaced: str) -> Parsed:
 def _as_used(terms: Sequence[Term], index: int) -> Term:
     """A verb's other uses: "belt splice", "pump repair kit", "replacement motor", "speed change fault"."""
     term = terms[index]
-    if term.kind not in VERBS or len(term.words) > 1:
+    if len(term.words) > 1 or (index == 0 and term.words[0] != "replacement"):
         return term
     word, before = term.words[0], terms[index - 1] if index else _END
     after = next((other for other in terms[index + 1 : index + 4] if other.kind != "side"), _END)
@@ -93,10 +98,11 @@ def _as_used(terms: Sequence[Term], index: int) -> Term:
 
 
 def _noun_phrases(terms: Sequence[Term]) -> list[Phrase]:
-    phrases = [Phrase(None, "break", "", [], [])]
+    phrase = Phrase(None, "break", "", [], [])
+    phrases = [phrase]
     closed = False  # After "pump leaking", an unknown word describes the fault and names no part.
     for index, term in enumerate(terms):
-        phrase, kind = phrases[-1], term.kind
+        kind = term.kind
         if kind == "stop":
             if not phrase.nouns or (
                 index + 1 < len(terms) and terms[index + 1].kind in ("component", "part")
@@ -106,12 +112,12 @@ def _noun_phrases(terms: Sequence[Term]) -> list[Phrase]:
         if kind == "and" and not phrase.nouns and (phrase.terms or phrase.after not in VERBS):
             phrase.terms.append(term)  # "Left and right", "remove and replace".
         elif kind in _OPENERS:
-            phrases.append(Phrase(term, kind, term.words[0], [], []))
+            phrases.append(phrase := Phrase(term, kind, term.words[0], [], []))
             closed = False
         else:
             phrase.terms.append(term)
             if kind == "symptom":
-                closed = any(noun.kind != "unknown" for noun in phrase.nouns)
+                closed = not _NAMED.isdisjoint(map(_kind, phrase.nouns))
             elif kind in NOUNS and not (closed and kind == "unknown"):
                 phrase.nouns.append(term)
     return phrases
@@ -229,6 +235,8 @@ def _mark_list(phrases: list[Phrase], first: int) -> None:
 
 def _is_called_off(phrases: list[Phrase], index: int) -> bool:
     verb = phrases[index]
+    if index == 1 and verb.nouns and not phrases[0].terms:
+        return False  # The usual text begins with its verb.
     before: list[Term] = []
     for phrase in phrases[max(index - 2, 0) : index]:
         before += [phrase.opener, *phrase.terms] if phrase.opener else phrase.terms

@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from operator import itemgetter
 
 from apps.records.lives import WHOLE_ASSET
 from apps.records.meanings import check_meaning, is_undone, type_meaning
 from apps.records.order import Order
+from apps.records.order_list import column_of
 from apps.records.rules import RuleSet
 from apps.records.text import Finding, TextReader
 from apps.records.words import fold, tidy
@@ -57,15 +59,16 @@ class Judge:
         self.reader = TextReader(rules)
         self._types = types
         self._meanings: dict[str, str | None] = {}
-        orders = list(orders)
+        orders = orders if isinstance(orders, Sequence) else list(orders)
         # Beside L/F and R/R, L/R is the left rear and not both sides.
-        self._has_corners = not _CORNERS.isdisjoint(map(fold, {order.position for order in orders}))
+        self._has_corners = not _CORNERS.isdisjoint(map(fold, set(column_of(orders, "position"))))
         self.stands_for = self._stand_ins(orders)
 
-    def _stand_ins(self, orders: Iterable[Order]) -> dict[str, str]:
+    def _stand_ins(self, orders: Sequence[Order]) -> dict[str, str]:
         """For a component that no rule knows, such as a part number, the thing that its orders replace."""
         replaced: dict[str, Counter[str]] = {}
-        for (component, text), count in Counter((o.component, o.text) for o in orders if o.component).items():
+        pairs = zip(column_of(orders, "component"), column_of(orders, "text"), strict=True)
+        for (component, text), count in Counter(filter(itemgetter(0), pairs)).items():
             found = self.reader.read_about(component, text, presumed=True)
             if found.instead or (found.renewed and not found.presumed):
                 replaced.setdefault(fold(component), Counter())[found.instead] += count

@@ -1,4 +1,4 @@
-"""Recognises and reads a table of repeated events: one row for each event at a unit's age."""
+"""Reads a table of repeated events: one row for each event at a unit's age."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -6,23 +6,20 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from apps.methods.figures import counted
-from apps.records.columns import Columns
 from apps.records.errors import RecordError, quoted
-from apps.records.life_columns import guess_lives
 from apps.records.life_file import AGES, clock_of
 from apps.records.lives import UNNAMED_CLOCK, Group, Spell
 from apps.records.meanings import life_ending, type_meaning, yes_or_no
 from apps.records.order import SetAside
-from apps.records.order_columns import date_columns
+from apps.records.recurrent_columns import ZEROS, recurrent_columns
 from apps.records.words import fold, tidy
-from apps.tables import CellError, Table, find_column, number_reader
+from apps.tables import CellError, Table, number_reader
+from apps.tables.cells import NO_VALUE
 from apps.tables.errors import first_of, listed
 
-RECURRENT_ROLES = ("asset", "age", "type", "cost")
-_TYPE_HEADERS = ("type", "event", "event type", "status", "state", "flag", "indicator")
-_ASSET_HEADERS = ("system id", "unit id", "engine id", "vehicle", "sample")
+__all__ = ["RecurrentFile", "read_recurrent", "recurrent_columns"]
+
 _END_WORDS = {"end", "e", "end of observation", "end of test", "eoo"}
-_ZEROS = {"0", "0.0", "0,0", "0.00", "0,00"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,62 +36,6 @@ class _Unit:
     events: list[tuple[float, float, int]] = field(default_factory=list)  # Age, cost and line.
     ends: list[tuple[float, int]] = field(default_factory=list)
     last: float = 0.0
-
-
-def recurrent_columns(table: Table, overrides: Mapping[str, str | None]) -> dict[str, int] | None:
-    """The columns by role if the table is of this kind. Raises TableError for an unknown header."""
-    if not overrides.keys() <= set(RECURRENT_ROLES):
-        return None
-    fixed = {role: find_column(table.headers, name) if name else None for role, name in overrides.items()}
-    as_lives = guess_lives(table, {"failed" if role == "type" else role: at for role, at in fixed.items()})
-    columns = Columns(table, fixed)
-    for role, twin in (("asset", "asset"), ("age", "age"), ("type", "failed")):
-        columns.take(role, [as_lives[twin]] if twin in as_lives else [])
-    columns.take("asset", columns.named(_ASSET_HEADERS))
-    columns.take("type", columns.named(_TYPE_HEADERS))
-    columns.take("cost", [index for index in columns.free() if {"cost", "costs"} & set(columns.words[index])])
-    found = {role: columns.found[role] for role in RECURRENT_ROLES if role in columns.found}
-    if not {"asset", "age", "type"} <= found.keys() or len(set(found.values())) < len(found):
-        return None
-    if fixed.get("age") is not None and fixed.get("type") is not None:
-        return found  # No other kind has both roles.
-    if "date" not in overrides and any(index in columns.free() for index in date_columns(table)):
-        words = {fold(cell) for cell in table.column(found["type"])}
-        return found if "end" in words else None
-    return found if _closes_units(table, found) else None
-
-
-def _closes_units(table: Table, columns: Mapping[str, int]) -> bool:
-    """Whether nearly each unit that failed is closed by one row of 0 at its greatest age; or End is used."""
-    words = [fold(cell) for cell in table.column(columns["type"])]
-    if "end" in words or {"e", "f"} == set(words):
-        return True
-    if _ZEROS.isdisjoint(words):
-        return False
-    units: dict[str, list[tuple[Decimal, bool]]] = {}
-    ages = number_reader(table, columns["age"], decimal_mark=_any_mark(table, columns["age"]))
-    for row, word in zip(table.rows, words, strict=True):
-        try:
-            if (age := ages(row.cells[columns["age"]])) is not None:
-                units.setdefault(fold(row.cells[columns["asset"]]), []).append((age, word in _ZEROS))
-        except CellError:
-            continue
-    repeated = [rows for rows in units.values() if len(rows) > 1]
-    # A unit that never failed has one row of 0 in a table of lives too, so it tells nothing.
-    failing = [rows for rows in units.values() if not all(end for _, end in rows)]
-    closed = sum(max(rows)[1] and sum(end for _, end in rows) == 1 for rows in failing)
-    # A few units' successive lives could end so by chance, but they would hardly be in order of length too.
-    in_order = len(repeated) > 4 or all(rows == sorted(rows) and rows[-1][1] for rows in repeated)
-    return bool(repeated and failing) and in_order and closed >= 0.9 * len(failing)
-
-
-def _any_mark(table: Table, index: int) -> str | None:
-    """A mark under which the ages keep their order. The reading proper asks if they are ambiguous."""
-    try:
-        number_reader(table, index)
-    except ValueError:
-        return "," if any("." in cell for cell in table.column(index)) else "."
-    return None
 
 
 def read_recurrent(
@@ -128,7 +69,8 @@ def read_recurrent(
         else:
             counted_words[word] += 1
             unit.events.append((age, float(cost), row.line))
-    spells = tuple(_spells(units.values(), with_costs="cost" in columns))
+    with_costs = "cost" in columns and any(c.lower() not in NO_VALUE for c in table.column(columns["cost"]))
+    spells = tuple(_spells(units.values(), with_costs=with_costs))
     if not spells:
         line, reason = (
             (set_aside[0].line, set_aside[0].reason) if set_aside else (table.header_line + 1, "the age is 0")
@@ -160,11 +102,11 @@ def read_recurrent(
         spells_are_all=True,
         notes=("These are ages of repaired units, not lives of parts, so no law of life is fitted.",),
     )
-    return RecurrentFile(group, tuple(set_aside), total if "cost" in columns else None, tuple(warnings))
+    return RecurrentFile(group, tuple(set_aside), total if with_costs else None, tuple(warnings))
 
 
 def _is_end(word: str) -> bool:
-    if fold(word) in _END_WORDS or fold(word) in _ZEROS:
+    if fold(word) in _END_WORDS or fold(word) in ZEROS:
         return True
     ending = life_ending(word)
     return yes_or_no(word) is False if ending is None else not ending and type_meaning(word) is None

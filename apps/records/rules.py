@@ -111,7 +111,7 @@ def read_rules(table: Table) -> RuleSet:
         try:
             rules.append(
                 Rule(
-                    kind=tidy(kind).lower().replace(" ", "-"),
+                    kind=tidy(kind).lower().rstrip(".").replace(" ", "-"),
                     name=tidy(name),
                     phrases=split_phrases(phrases),
                     exclude=split_phrases(exclude),

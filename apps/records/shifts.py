@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from apps.records.errors import quoted
 from apps.tables import Table
+from apps.tables.table import packed_rows
 
 _SAMPLE = 2000
 
@@ -15,7 +16,8 @@ def shifted_rows(table: Table, mapped: Collection[int]) -> dict[int, str]:
     The sign is a column of few values that holds a usual value of its neighbour. One may be chance, so a
     row needs three that point the same way, or two if one is in a column that is read.
     """
-    sample = [row.cells for row in table.rows[:: len(table.rows) // _SAMPLE + 1] if not row.fault]
+    rows = packed_rows(table)
+    sample = [row.cells for row in rows[:: len(rows) // _SAMPLE + 1] if not row.fault]
     counts = [Counter(column) for column in zip(*sample, strict=True)]
     reasons = {}
     for step, way in ((-1, "right"), (1, "left")):
@@ -28,9 +30,10 @@ def shifted_rows(table: Table, mapped: Collection[int]) -> dict[int, str]:
                 for value, count in counts[index + step].items()
                 if count >= max(4, 10 * own[value] - 6) and any(map(str.isalpha, value))
             }
-            for row in table.rows if foreign else ():
-                if row.cells[index] in foreign:
-                    strays.setdefault(row.line, []).append((index, row.cells[index]))
+            if foreign and not foreign.isdisjoint(column := rows.column(index)):
+                for line, cell in zip(rows.lines, column, strict=True):
+                    if cell in foreign:
+                        strays.setdefault(line, []).append((index, cell))
         for line, cells in strays.items():
             read = [cell for cell in cells if cell[0] in mapped]
             if len(cells) >= (2 if read else 3):

@@ -187,12 +187,14 @@ class TextReader:
         return self._last_system(_with_its_place(phrases, index))
 
     def _last_system(self, nouns: Sequence[Term]) -> Term | None:
+        systems = self.vocabulary.systems
         for noun in reversed(nouns):
             if noun.kind == "component":
+                if noun.name in systems:
+                    return noun
                 # The first word of "track adjuster" tells its system.
-                for term in (noun, self.vocabulary.component(noun.words[:1])):
-                    if term and term.name in self.vocabulary.systems:
-                        return term
+                if (first := self.vocabulary.component(noun.words[:1])) and first.name in systems:
+                    return first
         return None
 
     def _small_part(self, parsed: Parsed, index: int) -> Finding | None:
@@ -229,15 +231,16 @@ class TextReader:
             if named:
                 head = self._head(phrases, index, spaced)
                 sides = _positions(with_its_sides(phrases, index), parsed)
-                is_small = not head or head.kind != "component" or self._size(head) == LIKE_PARTS
+                size = self._size(head) if head else LIKE_PARTS
+                is_small = size == LIKE_PARTS
                 system = self._system(phrases, index, head) if is_small else None
-                if not system and not objects and (is_small or (head and self._size(head) == HOST)):
+                if not system and not objects and size in (LIKE_PARTS, HOST):
                     system = self._last_system(parsed.terms)  # "Engine dead, will not start".
                 if system and not (is_greasing(phrases[index]) and self._size(named[-1]) > LIKE_PARTS):
                     return (Finding(system.name, sides, False),)
                 if head and head.kind == "component":
-                    before = (noun for phrase in phrases[:index] for noun in phrase.nouns)
-                    near = bool(objects) or any(noun.kind == "part" for noun in before)
+                    before = [noun.kind for phrase in phrases[:index] for noun in phrase.nouns]
+                    near = bool(objects) or "part" in before
                     return (Finding(head.name, sides, False, near),)
                 owner = max(reversed(named), key=self._size) if head is None else named[-1]
                 near = bool(objects) or head is None or head.kind == "part"
@@ -345,16 +348,21 @@ def _says_two(phrase: Phrase) -> bool:
 def _positions(
     about: Sequence[Phrase], parsed: Parsed, without: frozenset[str] = frozenset()
 ) -> tuple[str, ...]:
-    if _PLACING.isdisjoint([term.kind for term in parsed.terms]):
+    placing = [term for term in parsed.terms if term.kind in _PLACING]
+    if not placing:
         return ()
-    tags = [term.name for phrase in about for term in phrase.terms if term.kind in ("side", "number")]
-    # "Replace turbo on lh engine", "bearing on input shaft": a part sits where its carrier does.
-    carrier = next(
-        (after for phrase, after in pairwise(parsed.phrases) if about and phrase is about[-1]), None
-    )
-    if carrier and carrier.word in ("on", "at", "in"):
-        own = axes_of(tuple(tags))
-        tags += [t.name for t in carrier.terms if t.kind == "side" and own.isdisjoint(axes_of((t.name,)))]
-    if "side" not in axes_of(tuple(tags)):
+    tags = [term.name for phrase in about for term in phrase.terms if term.kind in _PLACING]
+    if len(tags) < len(placing):
+        tags += _sides_elsewhere(about, parsed, tags)
+    return combine(tuple([tag for tag in tags if without.isdisjoint(axes_of((tag,)))] if without else tags))
+
+
+def _sides_elsewhere(about: Sequence[Phrase], parsed: Parsed, own: list[str]) -> list[str]:
+    """ "Replace turbo on lh engine", "bearing on input shaft": a part sits where its carrier does."""
+    axes, tags = axes_of(tuple(own)), []
+    for phrase, carrier in pairwise(parsed.phrases if about else ()):
+        if phrase is about[-1] and carrier.word in ("on", "at", "in"):
+            tags = [t.name for t in carrier.terms if t.kind == "side" and axes.isdisjoint(axes_of((t.name,)))]
+    if "side" not in axes and "side" not in axes_of(tuple(tags)):
         tags += [t.name for t in parsed.terms if t.kind == "side" and t.name in ("left", "right", BOTH)]
-    return combine(tuple(tag for tag in tags if without.isdisjoint(axes_of((tag,)))))
+    return tags

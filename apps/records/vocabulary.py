@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
 
 from apps.records.modes import ModeIndex
 from apps.records.rules import Rule, RuleSet, starter_rules
@@ -29,6 +31,7 @@ _BY_PLACE = LOOSE_SIDES | _LETTERS.keys()
 _THINGS = ("component", "part", "unknown")
 _PLACE_WORDS = (("side",), ("end",), ("pos",), ("position",), ("circuit",))
 _CACHED_WORDS = 200_000
+_CACHED_RUNS = 20_000
 _TAG = "<tag>"  # Stands for every tag, size and part number, so that texts differing in those read as one.
 _TAGGED = (_TAG,)
 # The words that are understood without a rule.
@@ -44,6 +47,14 @@ class Term:
     words: Words
     name: str = ""
     exclude: tuple[str, ...] = ()  # Each phrase between spaces, so that `in` matches whole words.
+
+
+class _Run(NamedTuple):
+    """Neighbouring words that phrases may join."""
+
+    terms: list[Term]
+    exclude: tuple[str, ...]  # In a text with one of these, the terms may be others.
+    is_settled: bool  # No term depends on those outside the run.
 
 
 class Vocabulary:
@@ -87,17 +98,15 @@ class Vocabulary:
             joined = "".join(words)
             if len(joined) > 5 and joined not in known:
                 self._run_together[joined] = words
-        self._endings = {words[-2:] for words in self._phrases}
-        # Single words that mean the same in every text.
-        self._plain = {
-            w[0]: terms[0] for w, terms in self._phrases.items() if len(w) == 1 and not terms[0].exclude
-        }
+        self._pairs = {pair for words in self._phrases for pair in pairwise(words)}
+        self._runs: dict[str | Words, _Run] = {}
         self.known = known
         # No slip is mended into a loose side: "discharged" is no position.
         self._speller = Speller((known | self._run_together.keys()) - LOOSE_SIDES)
         self._spelt: dict[str, Words] = {}
 
         components = [term for terms in self._phrases.values() for term in terms if term.kind == "component"]
+        self._components = {term.words for term in components}
         # "Pump" is generic because "water pump" is another component; kinds["Pump"] names those others.
         self.kinds: dict[str, set[str]] = {}
         self.generic: set[Words] = set()
@@ -118,6 +127,8 @@ class Vocabulary:
 
     def component(self, words: Words, text: str = "") -> Term | None:
         """The component with exactly this phrase, unless the spaced `text` excludes it."""
+        if words not in self._components:
+            return None
         term = self._term(words, text)
         return term if term and term.kind == "component" else None
 
@@ -155,16 +166,48 @@ class Vocabulary:
         return (word,)
 
     def terms(self, words: list[str], text: str) -> list[Term]:
+        """No phrase joins most neighbours, so a text falls into short runs of words, which come again."""
+        terms: list[Term] = []
+        runs, pairs = self._runs, self._pairs
+        start, is_settled = 0, True
+        for end, pair in enumerate(pairwise([*words, ""]), 1):
+            if pair in pairs:
+                continue
+            key = pair[0] if end == start + 1 else tuple(words[start:end])
+            found, exclude, settled = runs.get(key) or self._run(key)
+            if exclude and any(map(text.__contains__, exclude)):
+                found, settled = self._matched(words[start:end], text), False
+            terms += found
+            start, is_settled = end, is_settled and settled
+        if not is_settled:
+            _mark_numbers(terms)
+            for index, term in enumerate(terms):
+                if _goes_by_place(term):
+                    terms[index] = self._by_place(terms, index)
+        return terms
+
+    def _run(self, key: str | Words) -> _Run:
+        words = [key] if isinstance(key, str) else list(key)
+        spans = (
+            tuple(words[max(end - length, 0) : end])
+            for end, last in enumerate(words, 1)
+            for length in self._lengths.get(last, ())
+        )
+        exclude = {
+            phrase for span in spans for term in self._phrases.get(span, ()) for phrase in term.exclude
+        }
+        terms = self._matched(words, "")
+        is_settled = not any(_goes_by_place(term) or _SMALL_NUMBER.fullmatch(term.words[0]) for term in terms)
+        run = _Run(terms, tuple(exclude), is_settled)
+        if len(self._runs) < _CACHED_RUNS:
+            self._runs[key] = run
+        return run
+
+    def _matched(self, words: list[str], text: str) -> list[Term]:
         """Match the longest phrases from the right, where English has its noun: engine + "fan belt"."""
         terms = []
         end = len(words)
-        single, endings = self._plain.get, self._endings
         while end:
-            last = words[end - 1]
-            if (term := single(last)) and (words[end - 2], last) not in endings and last not in LOOSE_SIDES:
-                terms.append(term)  # Most words stand alone.
-                end -= 1
-                continue
             term = self._longest(words, end, text)
             if len(term.words) > 1 and term.words[-1:] in self.generic:
                 # In "water pump seal" the pump belongs to the water, so this is not the "pump seal".
@@ -177,12 +220,7 @@ class Vocabulary:
             if term.kind == "component" and term.words[0] in LOOSE_SIDES:
                 side = self._term(term.words[:1], text)  # "Tail pulley" holds its position.
                 terms += [side] if side and side.kind == "side" else []
-        terms.reverse()
-        _mark_numbers(terms)
-        for index, term in enumerate(terms):
-            if term.kind == "unknown" or (len(term.words) == 1 and term.words[0] in _BY_PLACE):
-                terms[index] = self._by_place(terms, index)
-        return terms
+        return terms[::-1]
 
     def _by_place(self, terms: list[Term], index: int) -> Term:
         """Settle a word whose meaning depends on its neighbours."""
@@ -211,15 +249,14 @@ class Vocabulary:
 
     def _longest(self, words: list[str], end: int, text: str) -> Term:
         last = words[end - 1]
-        if end > 1 and (words[end - 2], last) in self._endings:
-            for length in self._lengths[last]:
-                if 1 < length <= end and (term := self._term(tuple(words[end - length : end]), text)):
-                    return term
-        return self._plain.get(last) or self._term((last,), text) or _loose_term(last)
+        for length in self._lengths.get(last, ()):
+            if length <= end and (term := self._term(tuple(words[end - length : end]), text)):
+                return term
+        return _loose_term(last)
 
     def _term(self, words: Words, text: str) -> Term | None:
         for term in self._phrases.get(words, ()):
-            if not term.exclude or not any(phrase in text for phrase in term.exclude):
+            if not term.exclude or not any(map(text.__contains__, term.exclude)):
                 return term
         return None
 
@@ -245,6 +282,10 @@ def _loose_term(word: str) -> Term:
     if len(word) == 1 or word == _TAG or any(map(str.isdigit, word)):
         return Term("filler", (word,))
     return Term("symptom" if len(word) > 5 and word.endswith("ed") else "unknown", (word,))
+
+
+def _goes_by_place(term: Term) -> bool:
+    return term.kind == "unknown" or (len(term.words) == 1 and term.words[0] in _BY_PLACE)
 
 
 def _mark_numbers(terms: list[Term]) -> None:

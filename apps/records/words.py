@@ -25,9 +25,12 @@ _JOINED = re.compile(
 _AGAIN = re.compile(r"\bre(?:-(?=[a-z])| (?=fit|instal|mount|seal|new|build|pack|connect|grease|align))")
 _NUMBERED = re.compile(r"(?:\b(?:no|nr|number)[ .-]{0,2}|# ?)(\d{1,2})\b")
 _TAG_HYPHEN = re.compile(r"\b(?!lh|rh|de|ac)([a-z]{1,2})-(?=\d)")  # "CV-101" is one word.
+_FIGURE = re.compile(r"\d")
+_HYPHEN_FIGURE = re.compile(r"-\d")
+_MAY_BE_JOINED = re.compile(r"air[ /-]*con|gear(?: box| ?case|boxe?s)|a ?/ ?c|g/box")
 # A slash beside a single letter is part of an abbreviation (c/o, l/h, o/ring), not "or".
-_LETTER_SLASH = re.compile(r"(?<=\b[^\W\d_]) ?/+|/ ?(?=[^\W\d_]\b)")
-_LEFT_RIGHT = re.compile(r"(?<![\w/])l ?/ ?r(?![\w/])")
+_LETTER_SLASH = re.compile(r"/(?<=\b[^\W\d_]/)/*| (?<=\b[^\W\d_] )/+|/ ?(?=[^\W\d_]\b)")
+_LEFT_RIGHT = re.compile(r"l(?<![\w/]l) ?/ ?r(?![\w/])")
 _BREAKS = re.compile(r"[,;:()\[\]~!?\n]|\s[-–—]|[-–—]\s|\.(?<=[^\W\d_]{5}\.)(?=\s)")
 _TOKEN = re.compile(r"#\d+|[^\W_]+|[&+/@\x00]|\.(?<=[^\W\d_]{2}\.)(?=\s)")
 
@@ -51,21 +54,21 @@ def tokens(text: str) -> list[str]:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("’", "")
     text = text.casefold().replace("'", "")
-    if "air" in text or "gear" in text or "/" in text:
+    if ("air" in text or "gear" in text or "/" in text) and _MAY_BE_JOINED.search(text):
         text = _JOINED.sub(lambda match: match.lastgroup or "", text)
     if "re-" in text or "re " in text:
         text = _AGAIN.sub("re", text)
-    if "#" in text or "no" in text or "nr" in text or "number" in text:
+    if ("#" in text or "no" in text or "nr" in text or "number" in text) and _FIGURE.search(text):
         text = _NUMBERED.sub(r" #\1 ", text)
-    if "-" in text:
+    if "-" in text and _HYPHEN_FIGURE.search(text):
         text = _TAG_HYPHEN.sub(r"\1", text)
     if "/" in text:
         if _LEFT_RIGHT.search(text):
             # "L/R idlers" are a pair; the "L/R tyre" is the left rear one, as L/F is the left front.
             text = _LEFT_RIGHT.sub("l&r" if any(map(_ends_as_plural, _TOKEN.findall(text))) else "lr", text)
         text = _LETTER_SLASH.sub(" ", text)
-    words = text.split()
-    if all(map(str.isalnum, words)) and "\n" not in text:
+    words = text.replace(", ", " \x00 ").replace(" - ", " \x00 ").split()
+    if "".join(words).replace("\x00", "").isalnum() and "\n" not in text and "\x00" not in text:
         return words
     return _TOKEN.findall(_BREAKS.sub("\x00", text))
 

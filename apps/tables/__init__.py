@@ -6,7 +6,8 @@ from .headers import find_column, guess_columns, normal_header
 from .limits import MAX_BYTES, MAX_CELL_LENGTH, MAX_COLUMNS, MAX_ROWS, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from .numbers import DecimalMark, number_reader
 from .reader import read_table
-from .table import Row, Table
+from .rows import Row
+from .table import Table
 from .writer import write_csv, write_xlsx
 
 __all__ = [

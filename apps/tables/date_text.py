@@ -41,6 +41,7 @@ _TIME = re.compile(
 )
 _PACKED_TIME = re.compile(r"^(\d{8}|\d{4}-\d\d-\d\d(?=t))[t _]?(\d\d)(\d\d)(\d\d)?(z|[-+]\d{4})?$", re.ASCII)
 _DOTTED_TIME = re.compile(r"(?<=\d\d)[ -](\d\d?)\.(\d\d)\.(\d\d)(?=(?:\.\d+)?(?: [ap]m)?$)", re.ASCII)
+_SHORT_DOTTED_TIME = re.compile(r"(?<=[./-]\d{4}) (\d\d?)\.(\d\d)$", re.ASCII)
 _SERIAL = re.compile(r"(\d{5})(?:[.,](\d+))?", re.ASCII)
 _NUMERIC = re.compile(r"(\d{1,4}) ?([-/. _]) ?(\d\d?) ?\2 ?(\d{1,4})\.?", re.ASCII)
 _ZEROS = re.compile(
@@ -82,7 +83,7 @@ def _readings(text: str) -> Readings:
         raise _Unreadable("may be a Jalali date; write its year with four digits")
     if ":" not in clean:
         clean = _PACKED_TIME.sub(lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}{m[5] or ''}", clean)
-        clean = _DOTTED_TIME.sub(r" \1:\2:\3", clean)
+        clean = _SHORT_DOTTED_TIME.sub(r" \1:\2", _DOTTED_TIME.sub(r" \1:\2:\3", clean))
     time = _TIME.search(clean) if len(clean) > 10 else None
     if time is None:
         return _days(clean)

@@ -25,6 +25,12 @@ def normal_header(text: str) -> str:
     return " ".join(_WORD.findall(text))
 
 
+def bracketed_words(text: str) -> set[str]:
+    """The words that `normal_header` drops from the end: "planned" in "Cost (planned)"."""
+    ending = _TRAILING_UNIT.search(text[:500])
+    return set(_WORD.findall(ending[0].casefold())) if ending else set()
+
+
 def _key(text: str) -> str:
     """Without spaces, as capitals hide the breaks: MACHINEID is machineID."""
     return normal_header(text).replace(" ", "")

@@ -3,13 +3,14 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, islice
+from itertools import chain, compress, islice
 
 from .errors import TableError, first_of, quoted
 from .header_row import SAMPLE_ROWS, find_header, is_units_row, is_value
 from .limits import MAX_CELL_LENGTH, MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from .rows import Row, Rows
 from .shifts import SplitText, mark_shifted_rows
-from .table import Record, Row, Table
+from .table import Record, Table
 from .totals import MAY_BE_TOTAL, is_labelled_total, is_sum_of_rows
 
 _FOOTER = re.compile(
@@ -63,13 +64,15 @@ def build_table(
         line, cells, _ = body.pop(0)
         skipped.add("a row of units", line, cells)
 
-    table = Table(tuple(map(str, headers[:MAX_COLUMNS])), header_line, separator=separator)
-    uneven, suspects = _read_rows(table, chain(body, records), titles, skipped)
-    _drop_ending(table, uneven, skipped)
+    names = tuple(map(str, headers[:MAX_COLUMNS]))
+    rows = Rows(len(names))
+    table = Table(names, header_line, rows, separator=separator)
+    uneven, suspects = _read_rows(table, rows, chain(body, records), titles, skipped)
+    _drop_ending(rows, uneven, skipped)
     table.notes += skipped.notes()
-    _judge_uneven(table, uneven)
-    mark_shifted_rows(table, suspects)
-    _drop_blank_columns(table)
+    _judge_uneven(table, rows, uneven)
+    mark_shifted_rows(rows, suspects, separator)
+    _drop_blank_columns(table, rows)
     return table
 
 
@@ -88,9 +91,9 @@ def _check_limits(line: int, cells: Sequence[str]) -> None:
 
 
 def _read_rows(
-    table: Table, records: Iterator[Record], titles: Sequence[Record], skipped: _Skipped
+    table: Table, rows: Rows, records: Iterator[Record], titles: Sequence[Record], skipped: _Skipped
 ) -> tuple[dict[int, tuple[int, bool]], dict[int, int]]:
-    """Fills `table.rows`, and returns two kinds of doubtful row by line.
+    """Fills `rows`, and returns two kinds of doubtful row by line.
 
     Those of another width, with their count of cells and whether any are lost; and those that may be
     shifted, with the cell where the shift would begin.
@@ -101,7 +104,6 @@ def _read_rows(
     first_name = next(filter(None, table.headers))
     title_shapes = {_shape(cells) for _, cells, _ in titles}
     header_starts = {first_name, first_name.upper(), first_name.lower(), first_name.title()}
-    rows = table.rows
     uneven: dict[int, tuple[int, bool]] = {}
     suspects: dict[int, int] = {}
     joined: list[int] = []
@@ -109,7 +111,7 @@ def _read_rows(
     # separator and are left out, as a text cell must not stand in for an equal numeric one.
     pool: dict[str, str] = {}
     share = pool.setdefault if table.separator else None
-    may_be_total = MAY_BE_TOTAL.search
+    may_be_total, lines = MAY_BE_TOTAL.search, rows.lines
     for line, cells, fault in records:
         first = cells[0] or next(filter(None, cells), "")
         if not first:
@@ -137,10 +139,10 @@ def _read_rows(
                 cells = [*cells[:width], *[""] * (width - len(cells))]
         if type(cells) is SplitText:
             suspects[line] = cells.at
-        rows.append(Row(line, tuple(map(share, cells, cells) if share else cells), fault))
-        if len(rows) % _POOL_ROWS == 0:
+        rows.add(line, map(share, cells, cells) if share else cells, fault)
+        if len(lines) % _POOL_ROWS == 0:
             pool.clear()
-        if len(rows) > most_rows:
+        if len(lines) > most_rows:
             raise TableError(
                 f"The table has more than {most_rows:,} rows, which is the limit"
                 f"{'' if most_rows == MAX_ROWS else f' at {width} columns'}. Export it in parts."
@@ -159,9 +161,8 @@ def _shape(cells: Sequence[str]) -> tuple[str, ...]:
     return tuple(re.sub(r"[\d\s]+", "", cell) for cell in cells if cell)
 
 
-def _drop_ending(table: Table, uneven: dict[int, tuple[int, bool]], skipped: _Skipped) -> None:
+def _drop_ending(rows: Rows, uneven: dict[int, tuple[int, bool]], skipped: _Skipped) -> None:
     """Removes the footers and the unlabelled total below the data."""
-    rows = table.rows
     while len(rows) > 1:
         last = rows[-1]
         filled = [cell for cell in last.cells if cell]
@@ -181,39 +182,33 @@ def _drop_ending(table: Table, uneven: dict[int, tuple[int, bool]], skipped: _Sk
         uneven.pop(rows.pop().line, None)
 
 
-def _judge_uneven(table: Table, uneven: dict[int, tuple[int, bool]]) -> None:
+def _judge_uneven(table: Table, rows: Rows, uneven: dict[int, tuple[int, bool]]) -> None:
     """Some programs drop or add empty cells at the ends of rows. Unless that is the habit, it is damage."""
     if not uneven:
         return
     width = len(table.headers)
     named = max(index for index, header in enumerate(table.headers) if header) + 1
-    writes_blanks = any(not row.cells[-1] for row in table.rows if row.line not in uneven)
+    writes_blanks = any(not row.cells[-1] for row in rows if row.line not in uneven)
     counts = Counter(count for count, _ in uneven.values())
-    short = sum(rows for count, rows in counts.items() if count < named)
-    drops_blanks = not writes_blanks and short >= max(2, len(table.rows) / 10)
+    short = sum(times for count, times in counts.items() if count < named)
+    drops_blanks = not writes_blanks and short >= max(2, len(rows) / 10)
     filled_out = []
-    for row in table.rows:
+    for row in rows:
         if row.line not in uneven or row.fault:
             continue
         count, loses_cells = uneven[row.line]
         sizes = f"the row has {count} cell{'s' * (count != 1)} where the header has {width}"
-        if loses_cells or (count > width and writes_blanks and 2 * counts[count] <= len(table.rows)):
-            row.fault = f"{sizes}; a cell that holds the separator needs quotation marks"
+        if loses_cells or (count > width and writes_blanks and 2 * counts[count] <= len(rows)):
+            rows.faults[row.line] = f"{sizes}; a cell that holds the separator needs quotation marks"
         elif count < named and drops_blanks and (count > 1 or named == 2):
             filled_out.append(row.line)
         elif count < named:
-            row.fault = f"{sizes}; it is cut off or lacks a separator"
+            rows.faults[row.line] = f"{sizes}; it is cut off or lacks a separator"
     if filled_out:
         table.notes.append(f"Cells missing at the end of {_lines(filled_out)} were read as blank.")
 
 
-def _drop_blank_columns(table: Table) -> None:
-    keep = [
-        index
-        for index, header in enumerate(table.headers)
-        if header or any(row.cells[index] for row in table.rows if row.fault is None)
-    ]
-    if len(keep) < len(table.headers):
-        table.headers = tuple(table.headers[index] for index in keep)
-        for row in table.rows:
-            row.cells = tuple(map(row.cells.__getitem__, keep))
+def _drop_blank_columns(table: Table, rows: Rows) -> None:
+    kept = [bool(header) or any(rows.sound_column(index)) for index, header in enumerate(table.headers)]
+    if not all(kept):
+        table.headers, table.rows = tuple(compress(table.headers, kept)), rows.with_columns(kept)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from itertools import islice
 
 from .errors import quoted
-from .table import Table
+from .rows import Rows
 
 _MODEL_ROWS = 1000
 _FEWEST_MODEL_ROWS = 10
@@ -17,9 +17,9 @@ class SplitText(list[str]):
     at: int
 
 
-def mark_shifted_rows(table: Table, suspects: Mapping[int, int]) -> None:
+def mark_shifted_rows(rows: Rows, suspects: Mapping[int, int], separator: str | None) -> None:
     """A suspect is shifted if two or more later cells are foreign to their column and at home to its left."""
-    sound = (row.cells for row in table.rows if row.fault is None and row.line not in suspects)
+    sound = (row.cells for row in rows if row.fault is None and row.line not in suspects)
     model = list(islice(sound, _MODEL_ROWS)) if suspects else []
     if len(model) < _FEWEST_MODEL_ROWS:
         return
@@ -32,14 +32,16 @@ def mark_shifted_rows(table: Table, suspects: Mapping[int, int]) -> None:
             return True
         return _shape(cell) in shapes[index - 1] and _shape(cell) not in shapes[index]
 
-    for row in table.rows:
+    for row in rows:
         if row.fault is None and (at := suspects.get(row.line)):
             displaced = [
                 i for i in range(at, len(row.cells)) if row.cells[i] and is_displaced(row.cells[i], i)
             ]
             if len(displaced) >= 2:
-                text = f"{row.cells[at - 1]}{table.separator} {row.cells[at]}"
-                row.fault = f"the cells are shifted to the right: {quoted(text)} needs quotation marks"
+                text = f"{row.cells[at - 1]}{separator} {row.cells[at]}"
+                rows.faults[row.line] = (
+                    f"the cells are shifted to the right: {quoted(text)} needs quotation marks"
+                )
 
 
 def _shape(cell: str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from .errors import quoted
+from .rows import Row, Rows
 
 # One row as its format gives it: line, cells, fault.
 Record = tuple[int, Sequence[str], str | None]
@@ -15,18 +16,11 @@ class SheetNumber(str):
     __slots__ = ()
 
 
-@dataclass(slots=True)
-class Row:
-    line: int  # Where the row starts, from 1 at the top of the file or sheet.
-    cells: Sequence[str]  # Trimmed; as many as the table has headers.
-    fault: str | None = None  # Why the cells cannot be trusted.
-
-
 @dataclass
 class Table:
     headers: tuple[str, ...]  # May repeat or be blank, so columns are addressed by index.
     header_line: int = 1
-    rows: list[Row] = field(default_factory=list, repr=False)
+    rows: Rows | list[Row] = field(default_factory=list, repr=False)
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list)
@@ -34,11 +28,18 @@ class Table:
 
     def column(self, index: int) -> list[str]:
         """One cell per row, faulty rows included."""
-        return [row.cells[index] for row in self.rows]
+        return packed_rows(self).column(index)
+
+
+def packed_rows(table: Table) -> Rows:
+    """The reader's tables are packed already; those that a caller builds hold a list."""
+    return table.rows if isinstance(table.rows, Rows) else Rows(len(table.headers), table.rows)
 
 
 def sound_values(table: Table, index: int) -> list[str]:
     """A column without its faulty rows, whose cells may belong to another column."""
+    if isinstance(table.rows, Rows):
+        return table.rows.sound_column(index)
     return [row.cells[index] for row in table.rows if row.fault is None]
 
 

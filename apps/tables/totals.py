@@ -3,11 +3,13 @@
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import islice
 
 from .errors import TableError
 from .header_row import is_value
 from .numbers import number_reader, readings
-from .table import Row, Table
+from .rows import Row, Rows
+from .table import Table
 
 _WORDS = (
     r"(?:grand |sub-? ?|overall )?total[se]?|sum|summe|gesamt(?:summe|ergebnis)?|zwischensumme|somme|suma"
@@ -44,8 +46,8 @@ def is_sum_of_rows(rows: Sequence[Row]) -> bool:
     filled = [index for index, cell in enumerate(last) if cell and not _UNIT.fullmatch(cell)]
     if len(rows) < 4 or not 0 < len(filled) < len(last) or not all(readings(last[at]) for at in filled):
         return False
-    above = [row for row in rows[:-1] if row.fault is None]
-    if not any(not cell and all(row.cells[at] for row in above) for at, cell in enumerate(last)):
+    above = Rows(len(last), (row for row in islice(rows, len(rows) - 1) if row.fault is None))
+    if not any(not cell and all(above.column(at)) for at, cell in enumerate(last)):
         return False
     table = Table(("",) * len(last), rows=above)
     try:

@@ -83,7 +83,6 @@ def read_and_classify(path):
     start = time.process_time()
     table = records.open_table(path.read_bytes(), name=path.name)
     orders = records.read_orders(table, records.guess_layout(table)).orders
-    del table
     with without_collection():
         judge = Judge(records.starter_rules(), TYPES, orders)
         found = [judge.findings(order, judge.kind(order, None), None, whole_asset=False) for order in orders]

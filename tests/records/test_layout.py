@@ -54,7 +54,13 @@ def test_one_column_cannot_have_two_roles():
 
 
 @pytest.mark.parametrize(
-    "text", ["id,time,status\n1,50,1\n1,90,1\n1,200,0\n2,180,0\n", "unit,age,type\nA,50,Failure\nA,90,End\n"]
+    "text",
+    [
+        "id,time,status\n1,50,1\n1,90,1\n1,200,0\n2,180,0\n",
+        "unit,age,type\nA,50,Failure\nA,90,End\n",
+        "System,Time,Event\nA,50,F\nA,90,F\nA,120,E\nB,70,F\nB,130,E\n",
+        'id,time,status\nA,500,1\nA,900,1\nA,"1,200",0\nB,700,1\nB,"1,300",0\n',
+    ],
 )
 def test_recurrent_events_are_refused_and_not_read_as_lives(text):
     opened = table(text)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from django.utils.translation import gettext as _
 
@@ -10,7 +11,8 @@ from apps.history.intake.mapping import UNKNOWN_TYPE, ImportMapping
 from apps.history.intake.models import Import, ImportFile
 from apps.records import Layout, LifeFile, OrderFile, open_table, read_lives, read_orders
 from apps.records.measures import other_currency
-from apps.tables import Row, Table
+from apps.tables import Table
+from apps.tables.table import packed_rows
 
 # Added to the download of set-aside rows, and dropped again when that file comes back.
 _ADDED_HEADERS = ("set_aside_line", "set_aside_reason")
@@ -28,7 +30,7 @@ def table_of(content: bytes, sheet: str) -> Table:
     if width < 1 or table.headers[width:] != _ADDED_HEADERS:
         return table
     # Left in, they would hide exact repeats and keep the remembered columns from being found.
-    rows = [Row(row.line, row.cells[:width], row.fault) for row in table.rows]
+    rows = packed_rows(table).with_columns([index < width for index in range(len(table.headers))])
     return replace(table, headers=table.headers[:width], rows=rows)
 
 
@@ -47,7 +49,7 @@ def read_rows(table: Table, mapping: ImportMapping, plant: Plant) -> OrderFile |
     )
     if (at := layout.columns.get("cost")) is not None:
         # The reader has set aside what differs from the rest of the column, so a sample tells for all.
-        cells = [order.cells[at] for order in read.orders if order.cost][:_COSTS_SAMPLED]
+        cells = islice((order.cells[at] for order in read.orders if order.cost), _COSTS_SAMPLED)
         if named := next(
             filter(None, (other_currency(c, table.headers[at], plant.currency) for c in cells)), ""
         ):

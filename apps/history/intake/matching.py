@@ -17,6 +17,7 @@ from apps.history.intake.models import Order
 from apps.records import Order as PipelineOrder
 from apps.records import fold
 from apps.records.order import numbered, unnumbered
+from apps.records.order_list import OrderList, column_of
 
 
 class _Version(NamedTuple):
@@ -30,25 +31,26 @@ class _Version(NamedTuple):
     repeat: bool
 
 
-def match_orders(plant_id: int, orders: Sequence[PipelineOrder]) -> tuple[list[PipelineOrder], list[int]]:
+def match_orders(plant_id: int, orders: Sequence[PipelineOrder]) -> tuple[Sequence[PipelineOrder], list[int]]:
     """The orders with the keys that the plant knows them by; and the lines added beside a stored namesake."""
-    matched, added = list(orders), []
     if not Order.objects.filter(plant_id=plant_id).exists():
-        return matched, []
+        return orders, []
+    matched, added = orders.copy() if isinstance(orders, OrderList) else list(orders), []
     places: dict[str, list[int]] = {}
-    for place, order in enumerate(orders):
-        name = unnumbered(order.key)
+    for place, key in enumerate(column_of(orders, "key")):
+        name = unnumbered(key)
         if not name.startswith("h:"):  # With no number, the key is the values.
             places.setdefault(name, []).append(place)
     for name, stored in _stored(plant_id, places):
-        rows = {place: _version(orders[place]) for place in places[name]}
+        own = {place: orders[place] for place in places[name]}
+        rows = {place: _version(order) for place, order in own.items()}
         keys = _pair(rows, stored)
         unused = (key for occurrence in count(1) if (key := numbered(name, occurrence)) not in stored)
-        for place in rows:
-            if place not in keys and not orders[place].repeat:
-                added.append(orders[place].line)
-            if (key := keys.get(place) or next(unused)) != orders[place].key:
-                matched[place] = replace(orders[place], key=key)
+        for place, order in own.items():
+            if place not in keys and not order.repeat:
+                added.append(order.line)
+            if (key := keys.get(place) or next(unused)) != order.key:
+                matched[place] = replace(order, key=key)
     return matched, sorted(added)
 
 

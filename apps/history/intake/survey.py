@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from decimal import Decimal
 from typing import Any
@@ -26,6 +26,8 @@ from apps.records import (
     guess_layout,
     order_type_words,
 )
+from apps.records.order import TASK
+from apps.records.order_list import column_of
 from apps.tables import AmbiguityError, Table, TableError, find_column
 
 _PREVIEW_ROWS = 8
@@ -138,19 +140,21 @@ def remember_layout(plant: Plant, headers: Sequence[str], mapping: ImportMapping
 
 
 def order_totals(orders: Sequence[Order]) -> dict[str, Any]:
-    repeats = [order for order in orders if order.is_copy]
+    marks = zip(*(column_of(orders, name) for name in ("repeat", "document", "cost")), strict=True)
+    copies = [cost for repeat, document, cost in marks if repeat and document != TASK]
+    has_costs = any(cost is not None for cost in column_of(orders, "cost"))
     return {
-        "assets": len({fold(asset) for asset in {order.asset for order in orders}}),
-        "first_date": min(order.date for order in orders).date().isoformat() if orders else None,
-        "last_date": max(order.date for order in orders).date().isoformat() if orders else None,
-        "repeats": len(repeats),
-        "cost_total": _cost(orders) if any(order.cost is not None for order in orders) else None,
-        "cost_repeats": _cost(repeats),
+        "assets": len(set(map(fold, set(column_of(orders, "asset"))))),
+        "first_date": min(column_of(orders, "date")).date().isoformat() if orders else None,
+        "last_date": max(column_of(orders, "date")).date().isoformat() if orders else None,
+        "repeats": len(copies),
+        "cost_total": _sum(column_of(orders, "cost")) if has_costs else None,
+        "cost_repeats": _sum(copies),
     }
 
 
-def _cost(orders: Sequence[Order]) -> str:
-    return format(sum((order.cost for order in orders if order.cost), Decimal(0)), "f")
+def _sum(costs: Iterable[Decimal | None]) -> str:
+    return format(sum(filter(None, costs), Decimal(0)), "f")
 
 
 def _signature(headers: Sequence[str]) -> str:
@@ -212,7 +216,7 @@ def _describe_orders(read: OrderFile, survey: Survey) -> None:
     survey.more_types = len(words) - len(survey.types)
     spelling: dict[str, str] = {}
     rows: Counter[str] = Counter()
-    for number, count in Counter(order.asset for order in read.orders).items():
+    for number, count in Counter(column_of(read.orders, "asset")).items():
         rows[spelling.setdefault(fold(number), number)] += count
     survey.assets, survey.totals = sorted(rows.items()), order_totals(read.orders)
     for order in read.orders[:_PREVIEW_ROWS]:

@@ -113,9 +113,15 @@ def test_a_large_file_that_is_no_table_says_so_and_can_be_discarded(plant, brows
     assert not Import.objects.exists()
 
 
-def test_a_table_of_recurrent_events_is_sent_to_the_command(plant, browser):
-    url = upload(browser, plant, "unit,age,event\nA,50,1\nA,90,1\nA,120,0\nB,70,1\nB,130,0\nC,99,0\n")
+@pytest.mark.parametrize(("failure", "end"), ["10", "FE"])
+def test_a_table_of_recurrent_events_is_sent_to_the_command(plant, browser, failure, end):
+    rows = f"A,50,{failure}\nA,90,{failure}\nA,120,{end}\nB,70,{failure}\nB,130,{end}\nC,99,{end}\n"
+    url = upload(browser, plant, f"unit,age,event\n{rows}")
     assert "maintsite analyze FILE" in browser.get(url).text
+    assert "maintsite analyze FILE" in browser.post(url, {"confirm": "yes", "component": "Seat"}).text
+    assert Import.objects.get().state == "draft"
+    browser.post(url, {"kind": "lives"})
+    assert Import.objects.get().mapping["kind"] == "lives"
 
 
 @pytest.mark.django_db(transaction=True)
