@@ -248,7 +248,7 @@ def _from_orders(table: Table, layout: Layout, arguments: argparse.Namespace) ->
         if arguments.default_type is None
         else _meaning("--default-type", arguments.default_type),
     )
-    orders = read.orders
+    orders = list(read.orders)
     _need_some(orders, read.set_aside)
     rules = _rules(arguments.rules)
     joined = join_documents(orders, rules=rules, types=types)

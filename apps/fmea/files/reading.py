@@ -136,7 +136,7 @@ def read_lines(reading: Reading, *, date_order: str = "") -> None:
         if not cells and not reading.is_export:
             reading.problems.append((row.line, _("Not imported, as the chosen columns are blank.")))
             continue
-        is_heading = reading.as_above and cells.keys() <= set(_LEVELS) and row is not table.rows[-1]
+        is_heading = reading.as_above and cells.keys() <= set(_LEVELS) and row != table.rows[-1]
         adds_to = last if reading.as_above and last and _only_adds_actions(cells, last) else None
         if reading.as_above:
             cells = above = _filled(cells, above)

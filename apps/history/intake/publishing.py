@@ -22,6 +22,7 @@ from apps.history.intake.meanings import store_meanings, with_meanings
 from apps.history.intake.models import Import
 from apps.history.intake.survey import order_totals
 from apps.records import Order, order_type_words
+from apps.records.order_list import column_of
 
 _AUDITED = ("rows", "added", "changed", "already_present", "set_aside")
 
@@ -31,7 +32,8 @@ class OrderDelivery:
 
     def __init__(self, orders: Sequence[Order], beside_namesakes: Sequence[int]) -> None:
         self.beside_namesakes = beside_namesakes  # Lines.
-        self.costs = {order.key: order.cost or Decimal(0) for order in orders}
+        costs = (cost or Decimal(0) for cost in column_of(orders, "cost"))
+        self.costs = dict(zip(column_of(orders, "key"), costs, strict=True))
         self.totals = order_totals(orders)
         self.words = [
             {"word": word.word, "count": word.count, "line": word.line, "sample": word.sample[:200]}
@@ -40,7 +42,8 @@ class OrderDelivery:
         # Each asset under its first spelling, with the class that most of its orders give.
         spelling: dict[str, str] = {}
         votes: dict[str, Counter[str]] = {}
-        for (number, class_name), rows in Counter((o.asset, o.asset_class) for o in orders).items():
+        classed = zip(column_of(orders, "asset"), column_of(orders, "asset_class"), strict=True)
+        for (number, class_name), rows in Counter(classed).items():
             tally = votes.setdefault(spelling.setdefault(name_key(number), number), Counter())
             if class_name:
                 tally[class_name] += rows
