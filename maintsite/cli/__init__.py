@@ -19,6 +19,8 @@ _COMMANDS = {
     "compute": "Run one computation from a JSON file and print its result as JSON.",
     "worker": "Run a Celery worker (needs REDIS_URL).",
     "sweep": "Recover lost runs and wake workers for waiting ones (needs REDIS_URL).",
+    "backup": "Write the whole installation to one file, while it runs.",
+    "restore": "Fill an empty installation from a backup.",
     "manage": "Run a Django management command, such as migrate or changepassword.",
 }
 
