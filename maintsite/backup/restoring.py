@@ -90,7 +90,9 @@ def _load(target: Engine, backup: Reader, tables: Sequence[Table]) -> list[str]:
     with target.loading(tables):
         for table in tables:
             stored = backup.manifest.tables[table.name]
-            in_order = Table(table.name, {name: table.columns[name] for name in stored.columns}, table.counter)
+            in_order = Table(
+                table.name, {name: table.columns[name] for name in stored.columns}, table.counter
+            )
             rows = values.for_database(connection.vendor, in_order, backup.rows(table.name), altered)
             try:
                 target.write(in_order, rows)
@@ -117,4 +119,6 @@ def _secret_key(key: str | None, remarks: list[str]) -> Iterator[None]:
             file.write(key.encode())
             flush(file)
             yield
-        remarks.append("If maintsite is running here, restart it, so that it takes up the restored secret key.")
+        remarks.append(
+            "If maintsite is running here, restart it, so that it takes up the restored secret key."
+        )

@@ -71,7 +71,9 @@ def for_database(
     return _converted(rows, [conversion(*column) for column in table.columns.items()])
 
 
-def _converted(rows: Iterable[Sequence[Any]], conversions: Sequence[Conversion | None]) -> Iterator[list[Any]]:
+def _converted(
+    rows: Iterable[Sequence[Any]], conversions: Sequence[Conversion | None]
+) -> Iterator[list[Any]]:
     needed = [(place, convert) for place, convert in enumerate(conversions) if convert]
     for row in map(list, rows):
         for place, convert in needed:
