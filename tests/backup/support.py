@@ -1,7 +1,6 @@
 """Databases of a test's own, in place of the suite's."""
 
 import contextlib
-import functools
 import lzma
 
 import dj_database_url
@@ -44,12 +43,13 @@ def using(database):
         ContentType.objects.clear_cache()
 
 
-@functools.cache
 def upgraded(release, tmp_path_factory):
     """A release's stored database after today's migrations. It is shared: change only a copy."""
-    path = unpack(release, tmp_path_factory.mktemp("upgraded") / "database")
-    with using(path):
-        call_command("migrate", verbosity=0)
+    path = tmp_path_factory.getbasetemp() / f"upgraded-{release.name}"
+    if not path.exists():
+        with using(draft := unpack(release, path.with_name("upgrading"))):
+            call_command("migrate", verbosity=0)
+        draft.rename(path)
     return path
 
 

@@ -79,7 +79,7 @@ def test_every_value_goes_to_postgresql_and_back(full, postgres, empty, tmp_path
             assert nulls.exists(), "JSON's null is not SQL's"
             assert Notice.objects.create(plant=plant, data={}).pk == gone + 1
             assert User.objects.create_user("new").pk == 2
-            with pytest.raises(Exception, match="(?i)foreign key"):
+            with pytest.raises(Exception, match=r"(?i)foreign key"):
                 Notice.objects.create(plant_id=999, data={})
 
 
@@ -138,7 +138,8 @@ def test_each_release_s_own_backup_is_restored(start, release, empty, tmp_path, 
 def test_a_backup_shows_one_moment_and_holds_up_no_writer(vendor, request, full, empty, backup, tmp_path):
     source = full
     if vendor == "postgres":
-        assert command(source := request.getfixturevalue("postgres"), "restore", backup) == 0
+        source = request.getfixturevalue("postgres")
+        assert command(source, "restore", backup) == 0
     before, add = contents(source), Writer.add
 
     def write():
