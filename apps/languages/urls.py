@@ -1,4 +1,6 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from apps.languages import views
 
 app_name = "languages"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [path("language/", views.preference, name="preference")]

@@ -11,7 +11,16 @@
   const COLOURS = ["#0b62b8", "#d55e00", "#008a65", "#a8558c", "#b88400", "#56606e", "#56b4e9"];
   const short = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
   const full = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+  const { lang, dir, dataset } = document.documentElement;
+  // A time axis has its ticks on Gregorian days, so in the Jalali calendar each is labelled in full.
+  const calendar = dataset.calendar === "jalali" ? "persian" : "gregory";
+  const days = new Intl.DateTimeFormat(lang, { calendar, numberingSystem: "latn", year: "numeric", month: "2-digit", day: "2-digit" });
   let library;
+
+  function showDay(time) {
+    const { year, month, day } = Object.fromEntries(days.formatToParts(time).map(({ type, value }) => [type, value]));
+    return [year, month, day].join(calendar === "persian" ? "/" : "-");
+  }
 
   // The library is 1 MB, so only pages with a chart load it.
   function loadLibrary() {
@@ -31,8 +40,8 @@
       const value = Array.isArray(item.value) ? item.value[1] : item.value;
       return item.data?.tip ?? `${item.seriesName ?? item.name}: ${show(value)}`;
     });
-    if (items[0].axisValue !== undefined) lines.unshift(show(items[0].axisValue));
-    const box = document.createElement("div");
+    if (items[0].axisValue !== undefined) lines.unshift((items[0].axisType === "xAxis.time" ? showDay : show)(items[0].axisValue));
+    const box = Object.assign(document.createElement("div"), { className: "chart-tip" });
     box.style.cssText = "white-space:pre-line;max-width:18rem;overflow-wrap:anywhere";
     box.textContent = lines.join("\n");
     return box;
@@ -47,6 +56,8 @@
       axis.axisTick = { customValues };
     } else if (axis.type === "value" || axis.type === "log") {
       label.formatter = (value) => short.format(value);
+    } else if (axis.type === "time" && (calendar === "persian" || dir === "rtl")) {
+      label.formatter = showDay;
     }
     axis.axisLabel = { ...label, ...axis.axisLabel };
     axis.nameLocation ??= "middle";
@@ -71,8 +82,15 @@
       tooltip: { confine: true, formatter: (points) => tooltip(points, [option.series].flat()), ...option.tooltip },
     });
     chart.on("click", (item) => item.data?.url && location.assign(item.data.url));
+    // With a viewBox, print.css can scale the drawing to the sheet.
+    const makeScalable = () => canvas.querySelector("svg")?.setAttribute("viewBox", `0 0 ${chart.getWidth()} ${chart.getHeight()}`);
+    makeScalable();
     const observer = new ResizeObserver(() => {
-      if (canvas.isConnected) return chart.resize();
+      if (matchMedia("print").matches) return;
+      if (canvas.isConnected) {
+        chart.resize();
+        return makeScalable();
+      }
       observer.disconnect();
       chart.dispose();
     });

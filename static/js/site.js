@@ -28,6 +28,36 @@ document.addEventListener("click", async (event) => {
 
 document.addEventListener("click", (event) => event.target.closest("[data-print]") && window.print());
 
+// On paper, folded parts are open, and a table that is wider than the sheet is shrunk to fit.
+const SHEET_PIXELS = 680; // A4 within its margins and a card's.
+let unfolded = [];
+window.addEventListener("beforeprint", () => {
+  unfolded = [...document.querySelectorAll("main details:not([open], [hx-get], :has(input, select, [hx-get]))")];
+  for (const part of unfolded) part.open = true;
+  // The browser is still laid out for the screen, so the styles for paper are switched on to measure.
+  const styles = document.querySelector("link[media=print]");
+  styles.media = "all";
+  for (const wide of document.querySelectorAll("main table, .diagram > ol")) {
+    const before = wide.style.inlineSize;
+    delete wide.dataset.paperZoom;
+    wide.style.inlineSize = "min-content";
+    const needed = wide.scrollWidth;
+    wide.style.inlineSize = before;
+    wide.style.setProperty("--paper-zoom", Math.min(1, SHEET_PIXELS / needed));
+    wide.dataset.paperZoom = "";
+  }
+  styles.media = "print";
+});
+window.addEventListener("afterprint", () => unfolded.forEach((part) => (part.open = false)));
+
+// A number field drops what a Persian keyboard types, so it is given the Latin digits instead.
+document.addEventListener("beforeinput", (event) => {
+  if (event.target.type !== "number" || !/[۰-۹٠-٩٫]/.test(event.data ?? "")) return;
+  event.preventDefault();
+  const latin = event.data.replace(/[۰-۹٠-٩]/g, (digit) => digit.charCodeAt(0) % 16).replace("٫", ".");
+  document.execCommand("insertText", false, latin);
+});
+
 // A checkbox with data-check-all="NAME" sets every checkbox of that name in its form.
 document.addEventListener("change", (event) => {
   const name = event.target.dataset.checkAll;
