@@ -21,7 +21,8 @@ _MARKUP = re.compile(
 _INLINE = re.compile(r"</?(?:a|abbr|b|bdi|code|em|i|kbd|mark|small|span|strong|sub|sup|time)\b")
 _ENGLISH_START = re.compile(f"[^{_LETTERS}]*?\\b(?:[Tt]he|of|is|are|an?|to|and|in|on|by|at|for|from|with)\\b")
 _OTHER = re.compile(f"[^{_LETTERS}«»]+")
-_TOKEN = re.compile(r"(?:(?<!\w)[-+−±])?\w(?:[^\s()]*[\w%])?")
+# A pair such as "18 / 43" is one token: it runs left to right everywhere, as its heading does.
+_TOKEN = re.compile(r"(?:(?<!\w)[-+−±])?\w(?:[^\s()]*[\w%])?(?: / (?:–|[-+−]?[0-9](?:[0-9.,]*[0-9])?))*")
 _PERSIAN_RUN = re.compile(
     f"[0-9]{{1,2}} [{_LETTERS}]+ [0-9]{{4}}(?:، [0-9:]{{5}})?"  # A date.
     f"|[{_LETTERS}]+(?:[^A-Za-z{_LETTERS}]+[{_LETTERS}]+){{3,}}\\.?"  # A sentence.

@@ -15,7 +15,7 @@ from django.utils.cache import patch_vary_headers
 
 from apps.languages.choice import reader_of, remember_switch
 from apps.languages.direction import arranged
-from apps.languages.sentences import translate_sentences
+from apps.languages.sentences import translate_text
 from apps.web.middleware import Handler
 from apps.web.reader import Reader, for_display, read_by
 
@@ -41,7 +41,7 @@ def language(get_response: Handler) -> Handler:
         if response.get("Content-Type", "").startswith("text/html") and not response.streaming:
             patch_vary_headers(response, ["Accept-Language"])
             if reader.language == "fa" and not _is_file(response):
-                response.content = arranged(response.text, reword=translate_sentences)
+                response.content = arranged(response.text, reword=translate_text)
         remember_switch(request, response)
         return response
 

@@ -11,11 +11,12 @@ from functools import cache, lru_cache
 from apps.languages.catalogue import PAGES, REASONS, entries
 
 PLACEHOLDER = re.compile(r"%(?:\((\w+)\))?[sd]|%%")
-_BREAK = re.compile(r"(?<=[.?])\s+(?=[A-Z0-9])")
+_BREAK = re.compile(r"(?<=[.?])\s+(?=[^\sa-z])")
 _MOST_SENTENCES = 4  # In one entry.
 _LONGEST = 600
 _FEWEST_WORDS = 4  # Anything shorter could well be a user's own text.
 _PERSIAN = re.compile("[\u0600-\u06ff]")
+_UNITS = re.compile(r"(?<=[0-9] )(?:(?:day|week|month|year|hour|cycle)s?|km)\b|\((?:days|hours|cycles|km)\)")
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,15 @@ class _Pattern:
     names: list[str]
     regex: re.Pattern[str]
     persian: str
-    nested: bool  # Its blanks hold numbers or phrases of the product's own, never a user's text.
+    nested: bool  # Its blanks, but for `names`, hold numbers or phrases of the product's own.
 
     def apply(self, text: str) -> str | None:
         if not all(literal in text for literal in self.literals) or not (match := self.regex.fullmatch(text)):
             return None
-        values = [_phrase(value) if self.nested else value for value in match.groups()]
+        values = [
+            _phrase(value) if self.nested and name != "names" else value
+            for name, value in zip(self.names, match.groups(), strict=True)
+        ]
         if None in values:
             return None
         named, unnamed = dict(zip(self.names, values, strict=True)), iter(values)
@@ -39,8 +43,21 @@ class _Pattern:
         )
 
 
-def translate_sentences(text: str) -> str:
+def translate_text(text: str) -> str:
     """For any text of a page."""
+    return _translate_units(_translate_sentences(text))
+
+
+def _translate_units(text: str) -> str:
+    """A stored interval, such as "6 months", unless it stands among other English words."""
+    words = text.replace("run to failure", "")
+    if re.search("[a-z]", _UNITS.sub("", words)):
+        return text
+    text = text.replace("run to failure", _phrase("run to failure") or "run to failure")
+    return _UNITS.sub(lambda unit: re.sub("[a-z]+", lambda word: _phrase(word[0]) or word[0], unit[0]), text)
+
+
+def _translate_sentences(text: str) -> str:
     if "." not in text or len(text.split()) < _FEWEST_WORDS:
         return text
     sentences, done = _BREAK.split(core := text.strip()), []
@@ -60,7 +77,7 @@ def translate_sentences(text: str) -> str:
 def translate_message(text: str) -> str:
     """For text that is known to be the product's own, however short."""
     whole = len(text) <= _LONGEST and _first_match(text, "message")
-    return whole or translate_sentences(text)
+    return whole or _translate_sentences(text)
 
 
 def _phrase(text: str) -> str | None:

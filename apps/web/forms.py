@@ -59,7 +59,7 @@ class _BoundField(forms.BoundField):
         else:
             look = "form-control"
         if self.is_jalali:  # Browsers have no Jalali date picker.
-            attrs |= {"dir": "ltr", "placeholder": "1403/12/30", "autocomplete": "off"}
+            attrs |= {"dir": "ltr", "placeholder": "yyyy/mm/dd", "autocomplete": "off"}
         elif isinstance(widget, forms.DateInput):
             widget.input_type = "date"
         elif widget.attrs.get("inputmode") in ("decimal", "numeric"):
