@@ -17,11 +17,13 @@ _PARTS = re.compile(r"(?<!\\)[jMFY]")
 
 
 def install() -> None:
-    DateFormat.format = _format  # type: ignore[method-assign]
+    DateFormat.format = _format  # type: ignore[method-assign, assignment]
 
 
 def _format(self: DateFormat, formatstr: str) -> str:
-    return Formatter.format(self, _jalali(self.data, str(formatstr)) if shows_jalali() else formatstr)
+    if shows_jalali() and isinstance(self.data, date):
+        formatstr = _jalali(self.data, str(formatstr))
+    return Formatter.format(self, formatstr)
 
 
 def _jalali(day: date, pattern: str) -> str:

@@ -101,6 +101,8 @@ def _patterns() -> dict[str, list[_Pattern]]:
             pattern = _compile(english, persian, nested=stored)
             if not {name for name in PLACEHOLDER.findall(persian) if name} <= set(pattern.names):
                 continue  # An English singular may leave out its number.
+            if "%(" in "".join(pattern.literals):
+                continue  # A blank with a format of its own, such as %(risk).2f.
             if english.endswith("."):
                 words = len(re.findall("[A-Za-z]+", " ".join(pattern.literals)))
                 kinds["sentence"] += [pattern] if stored or words >= _FEWEST_WORDS else []

@@ -3,7 +3,7 @@
 import re
 from datetime import date
 
-import jdatetime
+import jdatetime  # type: ignore[import-untyped]
 
 _YEARS = range(1200, 1600)  # 1821 to 2221. No date of a plant has such a year in the Gregorian calendar.
 _TYPED = re.compile(r"([0-9]{4})([-/.])([0-9]{1,2})\2([0-9]{1,2})")

@@ -11,7 +11,7 @@ from apps.languages.catalogue import FOLDER, PAGES, REASONS, Entry, entries
 from apps.languages.stock import translate_stock
 from tests.languages.support import PERSIAN
 
-_FIXED = re.compile(r"%\(\w+\)[a-z]|%[sd%]|\{\w*\}|<[^>]*>|[<>\"]")
+_FIXED = re.compile(r"%\(\w+\)[.0-9]*[a-z]|%[sd%]|\{\w*\}|<[^>]*>|[<>\"]")
 
 
 def mismatch(entry):

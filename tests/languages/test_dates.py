@@ -62,9 +62,9 @@ def test_dates_follow_the_reader_but_months_numbers_and_iso_dates_do_not(
 )
 def test_a_date_field_takes_either_calendar_and_either_digits(typed):
     with read_by(Reader("fa", jalali=True)):
-        form = Dated({"day": typed, "cost": "۱۲٫۵"}, initial={"day": date(2025, 3, 20)})
+        form = Dated({"day": typed, "cost": "۲۳\u066b۴"}, initial={"day": date(2025, 3, 20)})
         assert form.is_valid()
-        assert form.cleaned_data == {"day": date(2025, 3, 20), "cost": 12.5}
+        assert form.cleaned_data == {"day": date(2025, 3, 20), "cost": 23.4}
         assert form.changed_data == ["cost"]
         assert 'type="text" name="day" value="1403/12/30"' in str(form["day"])
 
