@@ -4,13 +4,12 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.template.backends.django import DjangoTemplates, Template
-from django.utils.safestring import SafeString
 
 from apps.web.reader import current_reader, for_display
 
 
 class _Page(Template):
-    def render(self, context: Any = None, request: HttpRequest | None = None) -> SafeString:
+    def render(self, context: Any = None, request: HttpRequest | None = None) -> Any:
         with for_display():
             return super().render(context, request)
 
