@@ -109,7 +109,8 @@ ROOT_URLCONF = "maintsite.urls"
 WSGI_APPLICATION = "maintsite.wsgi.application"
 TEMPLATES = [
     {
-        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "BACKEND": "apps.languages.pages.Templates",
+        "NAME": "django",
         "DIRS": [ROOT / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {

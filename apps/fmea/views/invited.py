@@ -16,6 +16,7 @@ from apps.fmea.services.team import answer
 from apps.fmea.views.worksheets import changes_in
 from apps.kinds.fmea import MOST_FACTORS
 from apps.web.lists import paginate
+from apps.web.reader import for_display
 
 _MODES_PER_PAGE = 10
 _Option = tuple[str, str, str]  # Value, label and guidance.
@@ -73,6 +74,7 @@ def _answers(rater: Rater) -> dict[str, Answers]:
     return dict(rater.ratings.values_list("mode__key", "answers"))
 
 
+@for_display()
 def _progress(rater: Rater, own: dict[str, Answers]) -> dict[str, Any]:
     factors, total = len(rater.worksheet.scales.factors), rater.worksheet.modes.count()
     rated = sum(len(answers) == factors for answers in own.values())
