@@ -17,7 +17,7 @@ from apps.changes.cases import SOURCES
 from apps.changes.models import COMMENT_LENGTH, REFERENCE_LENGTH, Change
 from apps.changes.realised import realised
 from apps.policies.due_list import last_order_date
-from apps.web.api import StrictInput, error_at, id_filter
+from apps.web.api import LARGEST_ID, StrictInput, checked, error_at, id_field, id_filter
 from apps.web.problems import conflicts
 
 _NULL: dict[str, Any] = {"allow_null": True}
@@ -85,9 +85,7 @@ class ChangeDetailSerializer(ChangeSerializer):
 
 
 class ProposalSerializer(StrictInput):
-    source_id = serializers.IntegerField(
-        min_value=1, max_value=2**63 - 1, help_text="The id that the source takes."
-    )
+    source_id = id_field(help_text="The id that the source takes.")
     option = serializers.CharField(required=False, max_length=40, help_text="Which rule of a policy study.")
     note = serializers.CharField(required=False, max_length=COMMENT_LENGTH, **_TEXT)
     review_on = serializers.DateField(required=False)
@@ -107,7 +105,7 @@ class AcknowledgementSerializer(StrictInput):
 
 class CursorSerializer(StrictInput):
     after = serializers.IntegerField(
-        default=0, min_value=0, max_value=2**63 - 1, help_text="The last cursor seen."
+        default=0, min_value=0, max_value=LARGEST_ID, help_text="The last cursor seen."
     )
 
 
@@ -136,7 +134,7 @@ class ChangeViewSet(PlantAPI, mixins.CreateModelMixin, viewsets.ReadOnlyModelVie
         try:
             with conflicts(services.StateError):
                 change = services.propose(
-                    plant=self.plant, user=self.user, **_checked(ProposalSerializer, request.data)
+                    plant=self.plant, user=self.user, **checked(ProposalSerializer, request.data)
                 )
         except ObjectDoesNotExist:
             raise error_at(
@@ -148,7 +146,7 @@ class ChangeViewSet(PlantAPI, mixins.CreateModelMixin, viewsets.ReadOnlyModelVie
     @action(detail=False, pagination_class=None, filter_backends=[])
     def approved(self, request: Request) -> Response:
         """Up to 100 approved changes after a cursor, oldest first. Ask again until none comes."""
-        after = _checked(CursorSerializer, request.query_params)["after"]
+        after = checked(CursorSerializer, request.query_params)["after"]
         changes = list(selectors.approved_changes(self.plant).filter(sequence__gt=after)[:_FEED_SIZE])
         return Response(
             ChangeFeedSerializer(
@@ -187,14 +185,8 @@ class ChangeViewSet(PlantAPI, mixins.CreateModelMixin, viewsets.ReadOnlyModelVie
         if not self.request.auth.member.has_role(role):
             raise exceptions.PermissionDenied("This needs the token of an approver or an administrator.")
         with conflicts(services.StateError):
-            service(change, user=self.user, **_checked(given, self.request.data))
+            service(change, user=self.user, **checked(given, self.request.data))
         return Response(self.get_serializer(change).data)
-
-
-def _checked(serializer: type[StrictInput], data: Any) -> dict[str, Any]:
-    given = serializer(data=data)
-    given.is_valid(raise_exception=True)
-    return given.validated_data
 
 
 router = SimpleRouter()

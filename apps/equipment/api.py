@@ -13,18 +13,20 @@ from rest_framework.routers import SimpleRouter
 
 from apps.accounts.api import PlantAPI
 from apps.equipment import checks, selectors, services
+from apps.equipment.key_filter import KeyFilter
 from apps.equipment.meter_api import MeterReadingAPI
 from apps.equipment.models import Asset, Clock, Component, Criticality, PMTask
-from apps.equipment.names import name_key
 from apps.equipment.services.assets import asset_values
 from apps.equipment.services.components import component_values, task_values, window_errors
 from apps.web.api import StrictInput, error_at
-from apps.web.problems import Conflict
+from apps.web.problems import conflicts
 
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
 
 
 class _WithClass(StrictInput):
+    lenient = True
+
     def get_fields(self) -> dict[str, Any]:
         # A keyword cannot be declared as an attribute.
         help_text = "The class's name. A new name makes a class."
@@ -57,6 +59,8 @@ class AssetSerializer(_WithClass):
 @extend_schema_serializer(component_name="PMTask")
 class TaskSerializer(StrictInput):
     """Today's planned replacement. A change ends it and starts a new version."""
+
+    lenient = True
 
     interval = serializers.FloatField(allow_null=True, help_text="Null is run to failure.")
     clock = serializers.ChoiceField(Clock.choices, required=False, help_text="Needed with a first interval.")
@@ -94,11 +98,6 @@ class ComponentSerializer(_WithClass):
         return super().to_representation(values | extra)
 
 
-class _KeyFilter(filters.CharFilter):
-    def filter(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
-        return super().filter(rows, name_key(value or ""))
-
-
 def _choice(method: str, *values: str) -> filters.ChoiceFilter:
     return filters.ChoiceFilter(method=method, choices=[(value, value) for value in values])
 
@@ -110,7 +109,7 @@ class _ClassFilters(filters.FilterSet):
     def get_filters(cls) -> dict[str, Any]:
         return {
             **super().get_filters(),
-            "class": _KeyFilter("asset_class__key", help_text="The class's name."),
+            "class": KeyFilter("asset_class__key", help_text="The class's name."),
         }
 
     def by_has_class(self, rows: QuerySet[Any], name: str, value: str) -> QuerySet[Any]:
@@ -119,8 +118,8 @@ class _ClassFilters(filters.FilterSet):
 
 class AssetFilters(_ClassFilters):
     search = filters.CharFilter(method="by_search", help_text="Part of the number, name or class.")
-    number = _KeyFilter("key")
-    parent = _KeyFilter("parent__key", help_text="Directly under the asset with this number.")
+    number = KeyFilter("key")
+    parent = KeyFilter("parent__key", help_text="Directly under the asset with this number.")
     under = filters.CharFilter(method="by_under", help_text="At any depth under the asset with this number.")
     criticality = filters.ChoiceFilter(choices=Criticality.choices)
     status = _choice("by_status", "in-service", "retired")
@@ -138,7 +137,7 @@ class AssetFilters(_ClassFilters):
 
 class ComponentFilters(_ClassFilters):
     search = filters.CharFilter(method="by_search", help_text="Part of the name or class.")
-    name = _KeyFilter("key")
+    name = KeyFilter("key")
     costs = _choice("by_costs", "missing", "stated")
 
     def by_search(self, rows: QuerySet[Component], name: str, value: str) -> QuerySet[Component]:
@@ -186,10 +185,8 @@ class AssetViewSet(PlantAPI, viewsets.ModelViewSet[Asset]):
     perform_update = perform_create
 
     def perform_destroy(self, instance: Asset) -> None:
-        try:
+        with conflicts(ValidationError):
             services.delete_asset(instance, user=self.user)
-        except ValidationError as error:
-            raise Conflict(error.messages[0]) from None
 
 
 class ComponentViewSet(PlantAPI, viewsets.ModelViewSet[Component]):
@@ -226,10 +223,8 @@ class ComponentViewSet(PlantAPI, viewsets.ModelViewSet[Component]):
         services.set_task(plant=self.plant, user=self.user, component=component, **task)
 
     def perform_destroy(self, instance: Component) -> None:
-        try:
+        with conflicts(ValidationError):
             services.delete_component(instance, user=self.user)
-        except ValidationError as error:
-            raise Conflict(error.messages[0]) from None
 
 
 router = SimpleRouter()

@@ -4,7 +4,6 @@ from datetime import datetime, time
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import mixins, serializers, viewsets
@@ -14,13 +13,13 @@ from rest_framework.response import Response
 from apps import records
 from apps.accounts.api import PlantAPI
 from apps.equipment import checks
+from apps.equipment.key_filter import KeyFilter
 from apps.equipment.meter_forms import date_fault
 from apps.equipment.models import MeterReading
-from apps.equipment.names import name_key
 from apps.equipment.services import find_assets
 from apps.equipment.services.meters import delete_readings, save_readings
 from apps.records.meters import MAX_READING
-from apps.web.api import StrictInput, error_at
+from apps.web.api import BoundedList, StrictInput, checked, error_at
 
 _MOST_READINGS = 5000
 
@@ -42,7 +41,7 @@ class MeterReadingSerializer(StrictInput):
 
 
 class MeterBatchSerializer(StrictInput):
-    readings = serializers.ListField(child=MeterReadingSerializer(), min_length=1, max_length=_MOST_READINGS)
+    readings = BoundedList(child=MeterReadingSerializer(), min_length=1, max_length=_MOST_READINGS)
 
 
 class MeterOutcomeSerializer(serializers.Serializer[Any]):
@@ -51,13 +50,10 @@ class MeterOutcomeSerializer(serializers.Serializer[Any]):
 
 
 class MeterFilters(filters.FilterSet):
-    asset = filters.CharFilter(method="by_asset", help_text="The asset's number.")
+    asset = KeyFilter("asset__key", help_text="The asset's number.")
     clock = filters.CharFilter()
     date_from = filters.DateFilter("date", "gte")
     date_to = filters.DateFilter("date", "lte")
-
-    def by_asset(self, rows: QuerySet[MeterReading], name: str, value: str) -> QuerySet[MeterReading]:
-        return rows.filter(asset__key=name_key(value))
 
 
 class MeterReadingAPI(PlantAPI, mixins.ListModelMixin, viewsets.GenericViewSet[MeterReading]):
@@ -70,9 +66,7 @@ class MeterReadingAPI(PlantAPI, mixins.ListModelMixin, viewsets.GenericViewSet[M
     @extend_schema(request=MeterBatchSerializer, responses={200: MeterOutcomeSerializer})
     def create(self, request: Request) -> Response:
         """Add, replace or delete readings. If one is refused, nothing changes."""
-        batch = MeterBatchSerializer(data=request.data)
-        batch.is_valid(raise_exception=True)
-        rows, today = batch.validated_data["readings"], checks.today(self.plant)
+        rows, today = checked(MeterBatchSerializer, request.data)["readings"], checks.today(self.plant)
         assets = find_assets(self.plant, {row["asset"] for row in rows})
         readings: list[records.MeterReading] = []
         unwanted: list[int] = []

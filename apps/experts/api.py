@@ -13,7 +13,8 @@ from apps.experts import selectors, services
 from apps.experts.invitation_api import InvitationSerializer, InvitationViewSet
 from apps.experts.models import Expert, Judgement, Panel
 from apps.experts.presets import PRESETS
-from apps.web.api import StrictInput, error_at, id_filter
+from apps.kinds.weights import MOST_CRITERIA, pair_count
+from apps.web.api import BoundedList, StrictInput, check_parameters, checked, error_at, id_field, id_filter
 from apps.web.problems import Conflict, conflicts
 
 # The runs' routes put each kind's result into the schema.
@@ -28,7 +29,12 @@ class CriterionSerializer(StrictInput):
 class PanelSerializer(StrictInput):
     id = serializers.IntegerField(read_only=True)
     name = serializers.CharField()
-    criteria = CriterionSerializer(many=True, required=False, help_text="2 to 15. Fixed by the first answer.")
+    criteria = BoundedList(
+        child=CriterionSerializer(),
+        max_length=MOST_CRITERIA,
+        required=False,
+        help_text="2 to 15. Fixed by the first answer.",
+    )
     preset = serializers.ChoiceField(
         list(PRESETS), write_only=True, required=False, help_text="In place of criteria; interval by default."
     )
@@ -94,8 +100,7 @@ class PanelViewSet(PlantAPI, viewsets.ModelViewSet[Panel]):
         """The weights from the finished answers. 409 while there is none."""
         panel = selectors.panels_with_answers(self.plant).get(pk=self.get_object().pk)
         wanted = request.query_params.get("round", str(panel.round))
-        if unknown := request.query_params.keys() - {"round"}:
-            raise error_at((min(unknown),), "Unknown parameter. Known: round.")
+        check_parameters(request, ["round"])
         if wanted not in map(str, range(1, panel.round + 1)):
             raise error_at(("round",), f"Give a whole number from 1 to {panel.round}.")
         verdict = selectors.verdict_of(panel, int(wanted))
@@ -123,12 +128,13 @@ class ExpertSerializer(StrictInput):
 
 
 class NewExpertSerializer(ExpertSerializer):
-    panel_id = serializers.IntegerField(min_value=1, max_value=2**63 - 1)
+    panel_id = id_field()
     days = serializers.IntegerField(write_only=True, required=False, help_text="How long the link works: 14.")
 
 
 class GradesSerializer(StrictInput):
-    grades = serializers.ListField(
+    grades = BoundedList(
+        max_length=pair_count(MOST_CRITERIA),
         child=serializers.IntegerField(min_value=-9, max_value=9, allow_null=True),
         help_text="The comparison matrix's upper triangle, row by row. -g means 1/g; null is unanswered.",
     )
@@ -170,9 +176,8 @@ class ExpertViewSet(PlantAPI, viewsets.ModelViewSet[Expert]):
     @action(detail=True, methods=["put"])
     def judgements(self, request: Request, pk: Any) -> Response:
         """Set all of the expert's grades in the open round."""
-        expert, given = self.get_object(), GradesSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        grades, panel = given.validated_data["grades"], expert.panel
+        expert = self.get_object()
+        grades, panel = checked(GradesSerializer, request.data)["grades"], expert.panel
         if len(grades) != len(panel.pairs):
             raise error_at(
                 ("grades",), f"Give one value for each pair: {len(panel.pairs)}, not {len(grades)}."

@@ -10,8 +10,8 @@ from rest_framework.response import Response
 from apps.accounts.api import PlantAPI, may_write
 from apps.experts import invitations
 from apps.experts.models import Invitation
-from apps.web.api import StrictInput
-from apps.web.problems import Conflict
+from apps.web.api import StrictInput, checked
+from apps.web.problems import conflicts
 
 
 class InvitationSerializer(serializers.Serializer[Invitation]):
@@ -51,9 +51,8 @@ class InvitationViewSet(PlantAPI, viewsets.ReadOnlyModelViewSet[Invitation]):
     @action(detail=True, methods=["post"])
     def renew(self, request: Request, pk: Any) -> Response:
         """Let the link work for some days from now. A revoked one is replaced by a new one."""
-        invitation, given = self.get_object(), RenewalSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        invitations.renew(invitation, user=self.user, **given.validated_data)
+        invitation, given = self.get_object(), checked(RenewalSerializer, request.data)
+        invitations.renew(invitation, user=self.user, **given)
         return Response(self.get_serializer(invitation).data)
 
     @extend_schema(request=None)
@@ -61,8 +60,6 @@ class InvitationViewSet(PlantAPI, viewsets.ReadOnlyModelViewSet[Invitation]):
     def send(self, request: Request, pk: Any) -> Response:
         """E-mail the link. 409 says why it could not go."""
         invitation = self.get_object()
-        try:
+        with conflicts(ValidationError):
             invitations.send(invitation, user=self.user, link=invitations.link_of(invitation, request))
-        except ValidationError as error:
-            raise Conflict(error.messages[0]) from None
         return Response(self.get_serializer(invitation).data)

@@ -17,6 +17,7 @@ from apps.methods.schedule.periods import Peak, whole_periods
 MOST_COMPONENTS = 1_000
 MOST_PERIODS = 366
 MOST_CELLS = 30_000
+MOST_FLOORS = 8
 NAME_LENGTH = 200
 
 
@@ -110,7 +111,7 @@ class ScheduleInput(Settings):
     )
     locks: Annotated[list[Lock], Field(max_length=MOST_CELLS)] = Field([], description="Cells to keep.")
     start: _Table | None = Field(None, description="A table that the default search must match or beat.")
-    other_floors: Annotated[list[_Share], Field(max_length=8)] | None = Field(
+    other_floors: Annotated[list[_Share], Field(max_length=MOST_FLOORS)] | None = Field(
         None, description="Floors to price as well; by default two lower and two higher ones."
     )
 

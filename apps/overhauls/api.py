@@ -31,10 +31,10 @@ from apps.overhauls.inputs import OPTIONS, checked_options
 from apps.overhauls.models import Scenario
 from apps.overhauls.report import Report
 from apps.runs.models import Run
-from apps.web.api import StrictInput, error_at
+from apps.web.api import BoundedList, StrictInput, error_at
+from apps.web.downloads import XLSX
 from apps.web.problems import Conflict
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 _NUMBER = {"type": "number"}
 _FUZZY = {"anyOf": [_NUMBER, {"type": "array", "items": _NUMBER, "minItems": 3, "maxItems": 3}]}
 
@@ -84,12 +84,10 @@ class OverhaulScenarioSerializer(StrictInput, OverhaulScenarioSummarySerializer)
 
     price = _described(_FUZZY, required=False, allow_null=True)
     all_machines = _AllMachines(required=False)
-    machines = _Machine(many=True, required=False, max_length=MOST_MACHINES)
+    machines = BoundedList(child=_Machine(), required=False, max_length=MOST_MACHINES)
     every_period = _Period(required=False)
-    periods = _Period(many=True, min_length=1, max_length=MOST_PERIODS)
-    cells = serializers.ListField(
-        child=OverhaulCellSerializer(), required=False, max_length=len(TABLES) * MOST_CELLS
-    )
+    periods = BoundedList(child=_Period(), min_length=1, max_length=MOST_PERIODS)
+    cells = BoundedList(child=OverhaulCellSerializer(), required=False, max_length=len(TABLES) * MOST_CELLS)
     options = serializers.DictField(
         required=False, help_text=f"Of the kind `overhaul`: {', '.join(OPTIONS)}."
     )
@@ -215,7 +213,7 @@ class OverhaulScenarioViewSet(PlantAPI, viewsets.ModelViewSet[Scenario]):
             return scenario, report
         raise Conflict("The scenario has no plan.")
 
-    @extend_schema(responses={(200, _XLSX): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, XLSX): OpenApiTypes.BINARY})
     @action(detail=True)
     def workbook(self, request: Request, pk: str) -> HttpResponse:
         """The plan with its purchase list, as XLSX. 409 while there is none."""

@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import exceptions, renderers, serializers, viewsets
+from rest_framework import renderers, serializers, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -16,7 +16,7 @@ from apps.equipment.names import name_key
 from apps.history.analysis.refresh import analysis_status
 from apps.policies.due import Status
 from apps.policies.due_list import DueRow, as_calendar, due_list, last_order_date
-from apps.web.api import Pagination, error_at
+from apps.web.api import PAGING, Pagination, check_parameters, checked, id_field
 
 
 class DueSerializer(serializers.Serializer[Any]):
@@ -39,23 +39,20 @@ class DueSerializer(serializers.Serializer[Any]):
 
 
 class DueQuery(serializers.Serializer[Any]):
-    component_id = serializers.IntegerField(required=False, min_value=1, max_value=2**63 - 1)
+    component_id = id_field(required=False)
     asset = serializers.CharField(required=False, help_text="The asset's number.")
     status = serializers.ChoiceField(Status.values, required=False)
 
 
 class _DuePage(Pagination):
-    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
-        page = super().get_paginated_response_schema(schema)
-        added = {
-            "fresh": {"type": "boolean", "description": "False while the history is being analysed again."},
-            "last_order_on": {
-                "type": ["string", "null"],
-                "format": "date",
-                "description": "Later work is unknown.",
-            },
-        }
-        return page | {"properties": page["properties"] | added, "required": [*page["required"], *added]}
+    added_keys = {
+        "fresh": {"type": "boolean", "description": "False while the history is being analysed again."},
+        "last_order_on": {
+            "type": ["string", "null"],
+            "format": "date",
+            "description": "Later work is unknown.",
+        },
+    }
 
 
 class _CalendarRenderer(renderers.BaseRenderer):
@@ -71,16 +68,8 @@ class DueAPI(PlantAPI, viewsets.GenericViewSet[Any]):
     filter_backends = ()
 
     def _rows(self, request: Request, *paging: str) -> list[DueRow]:
-        query = DueQuery(data=request.query_params)
-        known = [*query.fields, *paging]
-        for name, values in request.query_params.lists():
-            if name not in known:
-                raise error_at((name,), f"Unknown parameter {name!r}. Known: {', '.join(known)}.")
-            if len(values) > 1:
-                raise error_at((name,), "Give this parameter once.")
-        if not query.is_valid():
-            raise exceptions.ValidationError(query.errors)
-        given = query.validated_data
+        check_parameters(request, [*DueQuery().fields, *paging])
+        given = checked(DueQuery, request.query_params.dict())
         asset, status = name_key(given.get("asset", "")), given.get("status", "")
         rows = due_list(self.plant, given.get("component_id"))
         return [row for row in rows if asset in ("", row.asset.key) and status in ("", row.next.status)]
@@ -89,7 +78,7 @@ class DueAPI(PlantAPI, viewsets.GenericViewSet[Any]):
     def list(self, request: Request) -> Response:
         """Each part's next PM under its component's task, soonest first."""
         fresh = analysis_status(self.plant).fresh  # Before the rows, so that it never vouches for older ones.
-        rows: Any = self._rows(request, "page", "page_size")
+        rows: Any = self._rows(request, *PAGING)
         response = self.get_paginated_response(DueSerializer(self.paginate_queryset(rows), many=True).data)
         response.data = {"fresh": fresh, "last_order_on": last_order_date(self.plant), **response.data}
         return response

@@ -15,7 +15,7 @@ from apps.runs import services
 from apps.runs.filters import RunFilter
 from apps.runs.models import HEAVY, TITLE_LENGTH, Run
 from apps.runs.schema import PartField, StateField
-from apps.web.api import StrictInput
+from apps.web.api import StrictInput, checked
 from apps.web.problems import Conflict
 
 
@@ -49,6 +49,8 @@ class RunSerializer(RunSummarySerializer):
 
 
 class NewRunSerializer(StrictInput):
+    lenient = True
+
     kind = serializers.ChoiceField(
         list(KINDS), error_messages={"invalid_choice": f"Must be one of {', '.join(KINDS)}, got “{{input}}”."}
     )
@@ -72,12 +74,9 @@ class RunViewSet(PlantAPI, mixins.ListModelMixin, mixins.RetrieveModelMixin, vie
     @extend_schema(request=NewRunSerializer, responses={202: RunSerializer})
     def create(self, request: Request) -> Response:
         """Start a computation. Its result is that of `maintsite compute` for the same input."""
-        wanted = NewRunSerializer(data=request.data)
-        wanted.is_valid(raise_exception=True)
+        wanted = checked(NewRunSerializer, request.data)
         try:
-            run = services.start_run(
-                plant=self.plant, user=self.user, origins={"source": "api"}, **wanted.validated_data
-            )
+            run = services.start_run(plant=self.plant, user=self.user, origins={"source": "api"}, **wanted)
         except InvalidInput as error:
             raise refusal(error) from error
         location = reverse("run-detail", args=[run.pk], request=request)

@@ -7,7 +7,7 @@ from drf_spectacular.plumbing import ResolvedComponent
 from rest_framework import serializers
 
 from apps.kinds import KINDS
-from apps.runs.models import TITLE_LENGTH, Run
+from apps.runs.models import Run
 
 Part = Literal["input", "result"]
 
@@ -62,6 +62,7 @@ class _NewRunSchema(OpenApiSerializerExtension):
     target_class = "apps.runs.api.NewRunSerializer"
 
     def map_serializer(self, auto_schema: Any, direction: Any) -> dict[str, Any]:
+        title = auto_schema._map_serializer_field(self.target.fields["title"], direction)
         options = [
             {
                 "title": kind.label,
@@ -69,7 +70,7 @@ class _NewRunSchema(OpenApiSerializerExtension):
                 "properties": {
                     "kind": {"type": "string", "const": name},
                     "input": _part(auto_schema, name, "input"),
-                    "title": {"type": "string", "maxLength": TITLE_LENGTH},
+                    "title": title,
                 },
                 "required": ["kind", "input"],
                 "additionalProperties": False,

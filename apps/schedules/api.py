@@ -14,7 +14,15 @@ from apps.accounts.api import PlantAPI
 from apps.equipment.checks import today
 from apps.equipment.models import Clock
 from apps.kinds import KINDS, InvalidInput
-from apps.kinds.schedule import NAME_LENGTH, ScheduleInput, Settings
+from apps.kinds.schedule import (
+    MOST_CELLS,
+    MOST_COMPONENTS,
+    MOST_FLOORS,
+    MOST_PERIODS,
+    NAME_LENGTH,
+    ScheduleInput,
+    Settings,
+)
 from apps.runs.api import RunSerializer, refusal
 from apps.schedules import inputs, services
 from apps.schedules.forms import START_RANGE, USAGE_RANGE, usage_fault
@@ -22,7 +30,7 @@ from apps.schedules.models import System
 from apps.schedules.report import Report
 from apps.schedules.table import Table
 from apps.schedules.work_list import WorkList, default_dates
-from apps.web.api import StrictInput, error_at
+from apps.web.api import BoundedList, StrictInput, checked, error_at
 from apps.web.problems import Conflict
 
 _SYSTEM_KEYS = (*Settings.model_fields, "components")
@@ -53,6 +61,11 @@ class SystemSerializer(StrictInput):
         return super().to_representation(vars(instance) | {"input": inputs.input_of(instance, blocks)})
 
 
+def _actions() -> BoundedList:
+    row = BoundedList(child=serializers.IntegerField(), max_length=MOST_PERIODS)
+    return BoundedList(child=row, max_length=MOST_COMPONENTS, required=False)
+
+
 @extend_schema_serializer(component_name="ScheduleSearch")
 class SearchSerializer(StrictInput):
     """Keys of the computation `schedule`, which checks them."""
@@ -60,14 +73,10 @@ class SearchSerializer(StrictInput):
     search = serializers.CharField(required=False, help_text="default or plain-ga.")
     seed = serializers.IntegerField(required=False)
     effort = serializers.FloatField(required=False)
-    locks = serializers.ListField(child=serializers.DictField(), required=False)
-    start = serializers.ListField(
-        child=serializers.ListField(child=serializers.IntegerField()), required=False
-    )
-    schedule = serializers.ListField(
-        child=serializers.ListField(child=serializers.IntegerField()), required=False
-    )
-    other_floors = serializers.ListField(child=serializers.FloatField(), required=False)
+    locks = BoundedList(child=serializers.DictField(), max_length=MOST_CELLS, required=False)
+    start = _actions()
+    schedule = _actions()
+    other_floors = BoundedList(child=serializers.FloatField(), max_length=MOST_FLOORS, required=False)
 
 
 @extend_schema_serializer(component_name="ScheduledJob")
@@ -105,7 +114,7 @@ class SystemViewSet(PlantAPI, viewsets.ModelViewSet[System]):
     @transaction.atomic
     def perform_create(self, serializer: Any) -> None:
         system = serializer.instance or System(plant=self.plant, starts_on=today(self.plant))
-        given = _checked(serializer.validated_data.pop("input"))
+        given = _system_input(serializer.validated_data.pop("input"))
         for name, value in serializer.validated_data.items():
             setattr(system, name, value)
         if fault := usage_fault(system.unit, system.usage_per_day):
@@ -121,13 +130,12 @@ class SystemViewSet(PlantAPI, viewsets.ModelViewSet[System]):
     @action(detail=True, methods=["post"])
     def search(self, request: Request, pk: str) -> Response:
         """Start a search, or with `schedule` an evaluation. Poll the run for its result."""
-        system, wanted = self.get_object(), SearchSerializer(data=request.data)
-        wanted.is_valid(raise_exception=True)
+        system, wanted = self.get_object(), checked(SearchSerializer, request.data)
         try:
-            run = services.start_search(system, user=self.user, **wanted.validated_data)
+            run = services.start_search(system, user=self.user, **wanted)
         except InvalidInput as error:
             problem = error.problems[0]
-            if problem.path and problem.path[0] in wanted.fields:
+            if problem.path and problem.path[0] in SearchSerializer().fields:
                 raise error_at(problem.path, problem.message) from error
             raise Conflict(f"The system is not ready. {error}") from error
         location = reverse("run-detail", args=[run.pk], request=request)
@@ -147,7 +155,7 @@ class SystemViewSet(PlantAPI, viewsets.ModelViewSet[System]):
         return Response(WorkListSerializer(table.result | {"run_id": table.run.pk, "jobs": jobs}).data)
 
 
-def _checked(data: dict[str, Any]) -> ScheduleInput:
+def _system_input(data: dict[str, Any]) -> ScheduleInput:
     for key in data:
         if key in ScheduleInput.model_fields and key not in _SYSTEM_KEYS:
             raise error_at(("input", key), f"A system's input has only the keys {', '.join(_SYSTEM_KEYS)}.")

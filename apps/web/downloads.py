@@ -7,7 +7,7 @@ from django.utils.http import content_disposition_header
 
 from apps.tables import write_csv, write_xlsx
 
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def file_download(content: bytes, *, name: str, content_type: str) -> HttpResponse:
@@ -21,7 +21,7 @@ def workbook_download(
     sheets: Mapping[str, tuple[Sequence[str], Iterable[Sequence[Any]]]], *, name: str
 ) -> HttpResponse:
     """An XLSX file with headers and rows for each named sheet. `name` has no ending."""
-    return file_download(write_xlsx(sheets), name=f"{name}.xlsx", content_type=_XLSX)
+    return file_download(write_xlsx(sheets), name=f"{name}.xlsx", content_type=XLSX)
 
 
 def table_download(

@@ -5,14 +5,16 @@ from contextlib import contextmanager
 from http import HTTPStatus
 from typing import Any
 
-from django.core.exceptions import NON_FIELD_ERRORS, RequestDataTooBig
+from django.conf import settings
+from django.core.exceptions import NON_FIELD_ERRORS, RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.core.exceptions import ValidationError as ModelError
 from django.http import HttpResponse, JsonResponse
+from django.utils.translation import gettext as _
 from rest_framework import exceptions
 from rest_framework.serializers import as_serializer_error
 
 MEDIA_TYPE = "application/problem+json"
-_MOST_ERRORS = 200
+MOST_ERRORS = 200
 
 
 class Conflict(exceptions.APIException):
@@ -32,7 +34,22 @@ def conflicts(refusal: type[ModelError]) -> Iterator[None]:
 
 class TooLarge(exceptions.APIException):
     status_code = 413
-    default_detail = "The request body is too large. Send it in parts."
+
+
+def body_too_large() -> str:
+    message = _("The request body is too large: the limit is %(size)g MiB. Send it in parts.")
+    return message % {"size": settings.DATA_UPLOAD_MAX_MEMORY_SIZE / 2**20}
+
+
+def limit_passed(error: Exception) -> str:
+    """The message for one of Django's own limits on a request; blank for any other error."""
+    if isinstance(error, TooManyFieldsSent):
+        message = _("The request has more than the limit of %(most)s fields.")
+        return message % {"most": f"{settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,}"}
+    if isinstance(error, TooManyFilesSent):
+        message = _("The request has more than the limit of %(most)s files.")
+        return message % {"most": settings.DATA_UPLOAD_MAX_NUMBER_FILES}
+    return body_too_large() if isinstance(error, RequestDataTooBig) else ""
 
 
 def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
@@ -46,8 +63,8 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse 
 
     if isinstance(error, ModelError):
         error = exceptions.ValidationError(as_serializer_error(error))
-    elif isinstance(error, RequestDataTooBig):
-        error = TooLarge()
+    elif passed := limit_passed(error):
+        error = TooLarge(passed)
     plain = exception_handler(error, context)
     if plain is None:
         return None
@@ -55,7 +72,7 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse 
         found = list(_flatten(error.detail, ()))
         path, message = found[0] if found else ((), "The input is not valid.")
         detail = f"{'.'.join(path)}: {message}" if path else message
-        errors = [{"detail": message, "pointer": _pointer(path)} for path, message in found[:_MOST_ERRORS]]
+        errors = [{"detail": message, "pointer": _pointer(path)} for path, message in found[:MOST_ERRORS]]
         response = problem(plain.status_code, detail, errors=errors)
     else:
         response = problem(plain.status_code, str(plain.data["detail"]))

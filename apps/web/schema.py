@@ -1,10 +1,12 @@
-"""Adds the error responses to every operation of the OpenAPI schema."""
+"""Adds to the OpenAPI schema what all operations share: their errors, and how strictly they read."""
 
 from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
 from rest_framework import serializers
 
+from apps.web.api import StrictInput
+from apps.web.api_types import TIME_PATTERN, wanted_by
 from apps.web.problems import MEDIA_TYPE
 
 
@@ -26,11 +28,44 @@ class ProblemSerializer(serializers.Serializer[Any]):
         return {**super().get_fields(), "errors": FieldProblemSerializer(many=True, required=False)}
 
 
+_RETRY_AFTER = {"description": "Seconds to wait.", "required": True, "schema": {"type": "integer"}}
+_IGNORED = {"readOnly": True, "description": "It may be sent back, and is ignored."}
+
+
 class Schema(AutoSchema):
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
         operation = super().get_operation(*args, **kwargs)
         if operation:
-            schema = self.resolve_serializer(ProblemSerializer, "response").ref
-            refusal = {"description": "The request is refused.", "content": {MEDIA_TYPE: {"schema": schema}}}
-            operation["responses"].setdefault("4XX", refusal)
+            content = {MEDIA_TYPE: {"schema": self.resolve_serializer(ProblemSerializer, "response").ref}}
+            operation["responses"] |= {
+                "429": {
+                    "description": "Too many requests. Wait, and send this one again.",
+                    "headers": {"Retry-After": _RETRY_AFTER},
+                    "content": content,
+                },
+                "4XX": {"description": "The request is refused.", "content": content},
+            }
         return operation
+
+    def _get_filter_parameters(self) -> list[Any]:
+        # A blank filter is no filter.
+        return [parameter | {"allowEmptyValue": True} for parameter in super()._get_filter_parameters()]
+
+    def _map_basic_serializer(self, serializer: Any, direction: Any) -> dict[str, Any]:
+        schema = super()._map_basic_serializer(serializer, direction)
+        if direction == "request" and isinstance(serializer, StrictInput):
+            ignored = {name: _IGNORED for name, field in serializer.fields.items() if field.read_only}
+            schema |= {"properties": schema["properties"] | ignored, "additionalProperties": False}
+        return schema
+
+    def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
+        schema = super()._map_serializer_field(field, direction, bypass_extensions)
+        if isinstance(field, serializers.TimeField):  # The format `time` needs an offset.
+            schema = {key: value for key, value in schema.items() if key != "format"}
+            schema["pattern"] = TIME_PATTERN
+        owner = field.parent.parent if isinstance(field.parent, serializers.DictField) else field.parent
+        if direction == "request" and getattr(owner, "lenient", False) and (wanted := wanted_by(field)):
+            notes = {key: schema.pop(key) for key in ("description", "default") if key in schema}
+            older = {"type": list(wanted.older_types), "deprecated": True}
+            return {"anyOf": [schema, older], **notes}
+        return schema

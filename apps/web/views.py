@@ -1,8 +1,9 @@
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.views import defaults
 from django.views.decorators.csrf import csrf_exempt
 
-from apps.web.problems import problem
+from apps.web.problems import limit_passed, problem
 
 
 @csrf_exempt
@@ -11,8 +12,11 @@ def unknown_api_route(request: HttpRequest) -> HttpResponse:
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    passed = limit_passed(exception)
     if request.path.startswith("/api/"):
-        return problem(400, "The request cannot be read.")
+        return problem(413, passed) if passed else problem(400, "The request cannot be read.")
+    if passed:
+        return render(request, "413.html", {"limit": passed}, status=413)
     return defaults.bad_request(request, exception)
 
 

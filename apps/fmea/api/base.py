@@ -4,7 +4,6 @@ from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db.models import Model
-from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers, viewsets
 
@@ -36,10 +35,6 @@ def by_factor(help_text: str, *, required: bool = False) -> serializers.DictFiel
 
 def text(**options: Any) -> serializers.CharField:
     return serializers.CharField(required=False, allow_blank=True, **options)
-
-
-def id_filter(field: str) -> filters.NumberFilter:
-    return filters.NumberFilter(field, max_value=10**18, decimal_places=0)
 
 
 class VersionedInput(StrictInput):

@@ -11,14 +11,14 @@ from rest_framework import serializers
 from apps.equipment.checks import today
 from apps.equipment.models import Component
 from apps.experts.invitation_api import InvitationSerializer
-from apps.fmea.api.base import AnswerField, Rows, VersionedInput, by_factor, id_filter, text
+from apps.fmea.api.base import AnswerField, Rows, VersionedInput, by_factor, text
 from apps.fmea.document import NAME_LENGTH, TEXT_LENGTH, TEXTS
 from apps.fmea.models import Action, Mode, Rater, Rating, Worksheet, new_key
 from apps.fmea.services import team
 from apps.fmea.services.actions import delete_action, save_action
 from apps.fmea.services.cells import Edit, Refusal, edit_cells
 from apps.fmea.services.changing import begin, next_position, reread
-from apps.web.api import error_at
+from apps.web.api import error_at, id_filter
 from apps.web.problems import Conflict
 
 

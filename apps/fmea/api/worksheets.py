@@ -13,7 +13,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from apps.fmea.api.base import Rows, VersionedInput, id_filter, text
+from apps.fmea.api.base import Rows, VersionedInput, text
 from apps.fmea.document import NAME_LENGTH, Document
 from apps.fmea.files.reading import MOST_BYTES, Options, open_table, plan_reading, read_lines
 from apps.fmea.files.writing import as_table
@@ -22,11 +22,9 @@ from apps.fmea.scales import Scales, default_scales
 from apps.fmea.selectors import document_of
 from apps.fmea.services import worksheets as services
 from apps.kinds.problems import problems_of
-from apps.tables import TableError, find_column
-from apps.web.api import StrictInput, error_at
-from apps.web.downloads import table_download
-
-_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+from apps.tables import MAX_COLUMNS, TableError, find_column
+from apps.web.api import BoundedList, StrictInput, check_parameters, checked, error_at, id_filter
+from apps.web.downloads import XLSX, table_download
 
 
 class _WithScope(StrictInput):
@@ -67,7 +65,8 @@ class WorksheetFileSerializer(_WithScope):
     rating_max = serializers.RegexField("^(5|10)$", required=False, help_text="5 or 10. Else it is guessed.")
     as_above = serializers.BooleanField(allow_null=True, default=None, help_text="Whether blanks mean that.")
     date_order = serializers.RegexField("^(dmy|mdy|ymd)$", required=False)
-    column = serializers.ListField(
+    column = BoundedList(
+        max_length=MAX_COLUMNS,
         child=serializers.RegexField("="),
         required=False,
         help_text="ROLE=HEADER, such as name=Fault or agreed.severity=#6. No role leaves the column out.",
@@ -126,9 +125,8 @@ class WorksheetViewSet(Rows):
     @action(detail=False, methods=["post"], url_path="import", parser_classes=[parsers.MultiPartParser])
     def import_file(self, request: Request) -> Response:
         """Make a worksheet from a file. Read `import_report`: it holds the guesses and the bad cells."""
-        given = WorksheetFileSerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        said, file = given.validated_data, given.validated_data["file"]
+        said = checked(WorksheetFileSerializer, request.data)
+        file = said["file"]
         try:
             table = open_table(file.read(MOST_BYTES + 1), name=file.name, sheet=said.get("sheet", ""))
             pairs = [pair.split("=", 1) for pair in said.get("column", ())]
@@ -148,9 +146,8 @@ class WorksheetViewSet(Rows):
     @action(detail=True, methods=["post"])
     def copy(self, request: Request, pk: Any) -> Response:
         """Copy the rows, ratings, actions and team. The members get new links."""
-        worksheet, given = self.get_object(), WorksheetCopySerializer(data=request.data)
-        given.is_valid(raise_exception=True)
-        return self._created(services.copy_worksheet(worksheet, user=self.user, **given.validated_data))
+        worksheet, given = self.get_object(), checked(WorksheetCopySerializer, request.data)
+        return self._created(services.copy_worksheet(worksheet, user=self.user, **given))
 
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(detail=True)
@@ -161,11 +158,12 @@ class WorksheetViewSet(Rows):
 
     @extend_schema(
         parameters=[OpenApiParameter("format", enum=["csv", "xlsx"])],
-        responses={(200, "text/csv"): OpenApiTypes.BINARY, (200, _XLSX): OpenApiTypes.BINARY},
+        responses={(200, "text/csv"): OpenApiTypes.BINARY, (200, XLSX): OpenApiTypes.BINARY},
     )
     @action(detail=True)
     def export(self, request: Request, pk: Any) -> HttpResponse:
         """The worksheet as a file, which imports back unchanged."""
+        check_parameters(request, ["format"])
         if request.query_params.get("format", "csv") not in ("csv", "xlsx"):
             raise error_at(("format",), "Give csv or xlsx.")
         document = document_of(self.get_object())

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from rest_framework.routers import SimpleRouter
 
 from apps.accounts.api import PlantAPI
+from apps.equipment.key_filter import KeyFilter
 from apps.equipment.models import Clock
 from apps.equipment.names import name_key
 from apps.history.analysis import refresh, selectors, serializers
@@ -20,23 +21,18 @@ from apps.history.intake.models import Order
 from apps.web.api import Pagination, id_filter
 
 
-class _KeyFilter(filters.CharFilter):
-    def filter(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
-        return super().filter(rows, name_key(value or ""))
-
-
 class _ComponentFilters(filters.FilterSet):
     component_id = id_filter("component")
-    component = _KeyFilter("component__key", help_text="The component's name.")
+    component = KeyFilter("component__key", help_text="The component's name.")
 
     @classmethod
     def get_filters(cls) -> dict[str, Any]:
-        by_class = _KeyFilter("component__asset_class__key", help_text="The class's name.")
+        by_class = KeyFilter("component__asset_class__key", help_text="The class's name.")
         return {**super().get_filters(), "class": by_class}
 
 
 class EventFilters(_ComponentFilters):
-    asset = _KeyFilter("asset__key", help_text="The asset's number.")
+    asset = KeyFilter("asset__key", help_text="The asset's number.")
     order_id = id_filter("orders")
     kind = filters.ChoiceFilter(choices=Kind.choices)
     effect = filters.ChoiceFilter(choices=Event.Effect.choices)
@@ -63,14 +59,12 @@ class AdviceFilters(_ComponentFilters):
 
 
 class _PageWithFreshness(Pagination):
-    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
-        page = super().get_paginated_response_schema(schema)
-        page["properties"]["fresh"] = {
+    added_keys = {
+        "fresh": {
             "type": "boolean",
             "description": "False while the rows are out of date; see /api/v1/analysis/.",
         }
-        page["required"].append("fresh")
-        return page
+    }
 
 
 class _DerivedAPI(PlantAPI, mixins.ListModelMixin, viewsets.GenericViewSet[Any]):

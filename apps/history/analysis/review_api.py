@@ -16,8 +16,8 @@ from apps.history.analysis.models import Event
 from apps.history.analysis.refresh import analysis_status
 from apps.history.analysis.selectors import current_events
 from apps.history.analysis.serializers import EventSerializer
-from apps.web.api import StrictInput, error_at
-from apps.web.problems import Conflict
+from apps.web.api import BoundedList, StrictInput, checked, error_at, id_field
+from apps.web.problems import Conflict, conflicts
 
 
 class ReviewCaseSerializer(serializers.Serializer[Any]):
@@ -32,11 +32,7 @@ class ReviewCaseSerializer(serializers.Serializer[Any]):
 
 
 class ReviewDecisionSerializer(StrictInput):
-    event_ids = serializers.ListField(
-        child=serializers.IntegerField(min_value=1, max_value=2**63 - 1),
-        min_length=1,
-        max_length=decisions.MOST_EVENTS,
-    )
+    event_ids = BoundedList(child=id_field(), min_length=1, max_length=decisions.MOST_EVENTS)
     action = serializers.CharField(help_text=f"One of: {', '.join(decisions.ACTIONS)}.")
     reason = serializers.CharField(max_length=500)
 
@@ -58,9 +54,7 @@ class ReviewAPI(PlantAPI, viewsets.GenericViewSet[Event]):
     @extend_schema(request=ReviewDecisionSerializer, responses={204: None})
     def create(self, request: Request) -> Response:
         """Decide on events, whether or not they are in the queue."""
-        form = ReviewDecisionSerializer(data=request.data)
-        form.is_valid(raise_exception=True)
-        given = dict(form.validated_data)
+        given = checked(ReviewDecisionSerializer, request.data)
         if given["action"] not in decisions.ACTIONS:
             raise error_at(("action",), f"Must be one of {', '.join(decisions.ACTIONS)}.")
         wanted = given.pop("event_ids")
@@ -70,10 +64,8 @@ class ReviewAPI(PlantAPI, viewsets.GenericViewSet[Event]):
                 raise error_at(
                     ("event_ids", index), "No event has this id. Ids last until the next analysis."
                 )
-        try:
+        with conflicts(ValidationError):
             decisions.decide(plant=self.plant, user=self.user, events=[*events.values()], **given)
-        except ValidationError as error:
-            raise Conflict(error.messages[0]) from None
         return Response(status=204)
 
     @extend_schema(request=None, responses={204: None})

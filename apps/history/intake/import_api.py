@@ -22,7 +22,7 @@ from apps.history.intake.order_api import TypesField
 from apps.history.intake.survey import Survey
 from apps.records import MEANINGS, ROLES, fold
 from apps.records.order_columns import MORE_COSTS
-from apps.web.api import JSONParser, StrictInput
+from apps.web.api import JSONParser, StrictInput, checked
 from apps.web.problems import TooLarge
 
 _ALL_ROLES = sorted({role for roles in ROLES.values() for role in roles})
@@ -34,6 +34,8 @@ class UploadSerializer(StrictInput):
 
 class ImportReadingSerializer(StrictInput):
     """How the file is read. What is left out stays as it is in the draft."""
+
+    lenient = True
 
     sheet = serializers.CharField(required=False, trim_whitespace=False)
     kind = serializers.ChoiceField(Import.Kind.choices, required=False)
@@ -236,9 +238,7 @@ class ImportViewSet(PlantAPI, viewsets.ReadOnlyModelViewSet[Import]):
     @extend_schema(request={"multipart/form-data": UploadSerializer}, responses={201: ImportDetailSerializer})
     def create(self, request: Request) -> Response:
         """Upload a file. The answer is a draft: nothing enters the history until it is confirmed."""
-        upload = UploadSerializer(data=request.data)
-        upload.is_valid(raise_exception=True)
-        file = upload.validated_data["file"]
+        file = checked(UploadSerializer, request.data)["file"]
         try:
             services.check_size(file.size)
         except ValidationError as error:

@@ -14,13 +14,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from apps.accounts.api import PlantAPI
-from apps.equipment.names import name_key
+from apps.equipment.key_filter import KeyFilter
 from apps.history.intake.entries import OrdersRefused, receive_orders
 from apps.history.intake.mapping import MAX_BULK_ORDERS, MAX_TYPE_WORDS
 from apps.history.intake.models import Order
 from apps.history.intake.order_forms import held_by, search
 from apps.records import MAX_LENGTHS, MEANINGS, fold
-from apps.web.api import StrictInput
+from apps.web.api import BoundedList, StrictInput, checked
 
 
 class TypesField(serializers.DictField):
@@ -60,6 +60,8 @@ def _text(help_text: str = "") -> serializers.CharField:
 
 
 class NewOrderSerializer(StrictInput):
+    lenient = True
+
     number = _text(
         "With a number, other values make a new version. With none, the values identify the order."
     )
@@ -82,17 +84,16 @@ class NewOrderSerializer(StrictInput):
 
 
 class OrderBatchSerializer(StrictInput):
-    orders = serializers.ListField(child=NewOrderSerializer(), min_length=1, max_length=MAX_BULK_ORDERS)
+    lenient = True
+
+    orders = BoundedList(
+        child=NewOrderSerializer(),
+        min_length=1,
+        max_length=MAX_BULK_ORDERS,
+        advice="Send them in parts, or as a file.",
+    )
     types = TypesField(required=False, help_text="The meaning of type words. It is kept for the whole plant.")
     create_assets = serializers.BooleanField(default=False)
-
-    def to_internal_value(self, data: Any) -> Any:
-        # The list's own limit is checked only after every order in it has been read.
-        orders = data.get("orders") if isinstance(data, dict) else None
-        if isinstance(orders, list) and len(orders) > MAX_BULK_ORDERS:
-            message = f"At most {MAX_BULK_ORDERS:,} orders fit one request. Send them in parts, or as a file."
-            raise serializers.ValidationError({"orders": [message]})
-        return super().to_internal_value(data)
 
 
 class ReceiptSerializer(serializers.Serializer[Any]):
@@ -122,7 +123,7 @@ class OrderFilter(filters.FilterSet):
     search = filters.CharFilter(
         method="_search", max_length=200, help_text="Words in the text, number, component or asset."
     )
-    asset = filters.CharFilter(method="_asset", help_text="The asset's number.")
+    asset = KeyFilter("asset__key", help_text="The asset's number.")
     number = filters.CharFilter()
     type = filters.CharFilter("type_word", "iexact")
     date_from = filters.DateFilter("date", "gte")
@@ -134,9 +135,6 @@ class OrderFilter(filters.FilterSet):
 
     def _search(self, orders: QuerySet[Order], name: str, value: str) -> QuerySet[Order]:
         return search(orders, value)
-
-    def _asset(self, orders: QuerySet[Order], name: str, value: str) -> QuerySet[Order]:
-        return orders.filter(asset__key=name_key(value))
 
     def _import(self, orders: QuerySet[Order], name: str, value: Decimal) -> QuerySet[Order]:
         return held_by(orders, int(value))
@@ -152,9 +150,7 @@ class OrderViewSet(PlantAPI, viewsets.ReadOnlyModelViewSet[Order]):
     @extend_schema(request=OrderBatchSerializer, responses={200: ReceiptSerializer})
     def create(self, request: Request) -> Response:
         """Store all the orders or none. Sending a request twice adds nothing twice."""
-        batch = OrderBatchSerializer(data=request.data)
-        batch.is_valid(raise_exception=True)
-        said = batch.validated_data
+        said = checked(OrderBatchSerializer, request.data)
         rows = [{name: value for name, value in row.items() if value is not None} for row in said["orders"]]
         try:
             receipt = receive_orders(

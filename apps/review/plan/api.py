@@ -24,13 +24,7 @@ from apps.review.plan import importing, selectors, serializers, services
 from apps.review.plan.models import PlanImport, TaskReview, Verdict
 from apps.review.plan.refresh import Status, review_status
 from apps.tables import AmbiguityError, Row, Table, TableError
-from apps.web.api import JSONParser, error_at
-
-
-def _checked(serializer: Any, data: Any, **options: Any) -> dict[str, Any]:
-    form = serializer(data=data, **options)
-    form.is_valid(raise_exception=True)
-    return dict(form.validated_data)
+from apps.web.api import PAGING, JSONParser, check_parameters, checked, error_at, id_filter
 
 
 class StatusAPI(PlantAPI, generics.GenericAPIView[TaskReview]):
@@ -61,14 +55,14 @@ class SettingsAPI(PlantAPI, generics.GenericAPIView[TaskReview]):
         return Response(serializers.ReviewSettingsSerializer(selectors.review_settings(self.plant)).data)
 
     def patch(self, request: Request) -> Response:
-        given = _checked(serializers.ReviewSettingsSerializer, request.data, partial=True)
+        given = checked(serializers.ReviewSettingsSerializer, request.data, partial=True)
         services.save_settings(plant=self.plant, user=self.user, **given)
         return self.get(request)
 
 
 class VerdictFilter(django_filters.FilterSet):
     verdict = django_filters.ChoiceFilter(choices=Verdict.choices)
-    component_id = django_filters.NumberFilter(max_value=2**63 - 1, min_value=1, decimal_places=0)
+    component_id = id_filter("component_id")
 
 
 class VerdictAPI(PlantAPI, viewsets.ReadOnlyModelViewSet[TaskReview]):
@@ -100,7 +94,7 @@ class PlanAPI(
     )
     def create(self, request: Request) -> Response:
         """Import rows or a file. Rows that cannot be used are listed, and the others are stored."""
-        given = _checked(serializers.PlanInputSerializer, request.data)
+        given = checked(serializers.PlanInputSerializer, request.data)
         source = PlanImport(plant=self.plant, created_by=self.user, name="API")
         plan = self._from_file(source, given) if "file" in given else _from_rows(given["rows"])
         if given.get("dry_run"):
@@ -129,6 +123,7 @@ class PlanAPI(
     @action(detail=False)
     def proposals(self, request: Request) -> Response:
         """Today's intervals as the history shows them, for the components that have no task."""
+        check_parameters(request, PAGING)
         analysis_status(self.plant)
         found: Any = [
             {"component_id": component.pk, "name": str(component), **asdict(proposal)}
@@ -174,7 +169,7 @@ class InspectionAPI(PlantAPI, viewsets.GenericViewSet[TaskReview]):
 
 def _calculated(method: Callable[..., Any], serializer: Any, request: Request) -> Response:
     try:
-        return Response(asdict(method(**_checked(serializer, request.query_params.dict()))))
+        return Response(asdict(method(**checked(serializer, request.query_params))))
     except InputError as error:
         raise error_at((error.field,), f"This {error.message}.") from None
 

@@ -7,7 +7,7 @@ from apps.methods.review.inspections import MOST_DEVICES
 from apps.records.measures import INTERVAL_UNITS
 from apps.records.plan import MAX_PLAN_ROWS, NAME_LENGTH
 from apps.review.plan.models import PlanImport, TaskReview, Verdict
-from apps.web.api import StrictInput
+from apps.web.api import BoundedList, StrictInput
 
 _LONGEST = 1e9
 
@@ -78,7 +78,7 @@ class PlanRowSerializer(StrictInput):
 class PlanInputSerializer(StrictInput):
     """Either `rows`, as JSON, or `file`, as a form."""
 
-    rows = serializers.ListField(child=PlanRowSerializer(), required=False, max_length=MAX_PLAN_ROWS)
+    rows = BoundedList(child=PlanRowSerializer(), required=False, max_length=MAX_PLAN_ROWS)
     file = serializers.FileField(required=False)
     columns = serializers.JSONField(
         required=False, help_text="For a file: headers by role, where guesses fail."

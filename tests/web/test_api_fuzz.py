@@ -1,0 +1,81 @@
+"""Generated requests find no server error, and no departure from the API's own schema.
+
+MAINTSITE_TEST_FUZZ=200 gives the long form: that many cases for each operation, every boundary value, and
+sequences of operations. MAINTSITE_TEST_FUZZ_SEED gives other cases.
+"""
+
+import os
+import socket
+
+import pytest
+from django.core.signals import got_request_exception, request_finished, request_started
+from django.db import close_old_connections, connection
+from rest_framework.test import APIClient
+
+from apps.accounts.tokens import create_token
+from tests.web.fuzzing import Fuzzer
+from tests.web.whole_tour import whole_tour
+
+LONG = int(os.environ.get("MAINTSITE_TEST_FUZZ", 0))
+SEED = int(os.environ.get("MAINTSITE_TEST_FUZZ_SEED", 1))
+PHASES = ["examples", "coverage", "fuzzing"] if LONG else ["fuzzing"]
+
+
+@pytest.fixture
+def offline(db, monkeypatch):
+    """No generated address can be reached or looked up. The database's connection is open already."""
+    tried = []
+
+    def refuse(*arguments, **options):
+        tried.append(arguments)
+        raise OSError("This test allows no network.")
+
+    for name in ("getaddrinfo", "gethostbyname", "gethostbyname_ex", "gethostbyaddr", "getnameinfo"):
+        monkeypatch.setattr(socket, name, refuse)
+    for name in ("connect", "connect_ex", "sendto"):
+        monkeypatch.setattr(socket.socket, name, refuse)
+    yield
+    assert tried == []
+
+
+@pytest.fixture
+def shared_connection(db):
+    for signal in (request_started, request_finished):
+        signal.disconnect(close_old_connections)
+    connection.inc_thread_sharing()
+    yield
+    connection.dec_thread_sharing()
+    for signal in (request_started, request_finished):
+        signal.connect(close_old_connections)
+
+
+def test_generated_requests_are_answered_as_the_schema_says(engineer, offline, shared_connection, settings):
+    settings.EMAIL_HOST = ""
+    token = create_token(member=engineer.memberships.get(), name="test", read_only=False)
+    client = APIClient(HTTP_AUTHORIZATION=f"Bearer {token}")
+    fuzzer, tried = Fuzzer(token=token, seed=SEED, examples=LONG or 5), set()
+    got_request_exception.connect(fuzzer.note_crash)
+
+    def call(method, route, data=None, *, pk=None, status=200, **options):
+        """Each operation is tried at the moment when the tour has made the rows that it needs."""
+        path = f"/api/v1/{route}/"
+        # With no mail server, sending never succeeds.
+        if (method, path) not in tried and (status < 400 or route.endswith("/send")):
+            tried.add((method, path))
+            fuzzer.operation(method, path, pk=pk, sound=data, phases=PHASES)
+        response = getattr(client, method)(path.format(id=pk), data, **options)
+        request_started.disconnect(close_old_connections)  # The client has connected it again.
+        assert response.status_code == status, response.text
+        return response.json() if response.get("Content-Type", "").endswith("json") else response.content
+
+    whole_tour(call, engineer)
+    if LONG:
+        fuzzer.sequences()
+
+    for label, statuses in sorted(fuzzer.statuses.items()):
+        print(label, dict(statuses))
+    print(sum(statuses.total() for statuses in fuzzer.statuses.values()), "requests")
+    assert not fuzzer.faults, "\n\n".join(f"{key[:2]}: {text}" for key, text in fuzzer.faults.items())
+    paths = fuzzer.document["paths"]
+    assert set(fuzzer.statuses) == {f"{method.upper()} {path}" for path in paths for method in paths[path]}
+    assert not any(429 in statuses for statuses in fuzzer.statuses.values())
