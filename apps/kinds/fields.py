@@ -1,19 +1,63 @@
 """The value types that inputs and results share."""
 
 import math
-from collections.abc import Iterable
-from typing import Annotated
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    WrapValidator,
+    model_validator,
+)
+from pydantic_core import PydanticKnownError
 
+from apps.kinds.json_size import MOST_KEYS
 from apps.methods.limits import LARGEST, SMALLEST
 
 # Stands in sentences when the input names no unit: "days" would be a guess.
 UNNAMED_UNIT = "time units"
 
 
+def few_keys(value: object) -> object:
+    if isinstance(value, dict) and len(value) > MOST_KEYS:
+        raise ValueError(f"must have at most {MOST_KEYS} keys")
+    return value
+
+
 class Model(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+class Input(Model):
+    """An input, or an object in one. Each unknown key makes a problem, so their number is bounded."""
+
+    _few_keys = model_validator(mode="before")(few_keys)
+
+
+def in_slices(*, most: int, step: int) -> WrapValidator:
+    """Stop checking a long list at its first faulty slice. A million problems would take a gigabyte."""
+
+    def check(values: Any, handler: Callable[[Any], list[Any]]) -> list[Any]:
+        if not isinstance(values, list) or len(values) <= step:
+            return handler(values)
+        if len(values) > most:
+            sizes = {"field_type": "List", "max_length": most, "actual_length": len(values)}
+            raise PydanticKnownError("too_long", sizes)
+        found = []
+        for start in range(0, len(values), step):
+            try:
+                found += handler(values[start : start + step])
+            except ValidationError:
+                handler(values[: start + step])  # Fails too, and with the right places.
+                raise
+        return found
+
+    return WrapValidator(check)
 
 
 def _not_tiny(value: float) -> float:

@@ -9,6 +9,7 @@ from apps.kinds.fields import (
     UNNAMED_UNIT,
     WHOLE,
     Flag,
+    Input,
     Model,
     NotNegative,
     Number,
@@ -17,6 +18,7 @@ from apps.kinds.fields import (
     Unit,
     all_finite,
     finite,
+    in_slices,
 )
 from apps.kinds.kind import Kind, Progress
 from apps.kinds.problems import Conflict, shown
@@ -32,18 +34,23 @@ _MOST_PLOT_POINTS = 2_000
 _CURVE_POINTS = 200
 
 _Rows = Field(max_length=MOST_ROWS)
+_SLICED = in_slices(most=MOST_ROWS, step=2_000)
 _Count = Annotated[int, Field(strict=True, ge=1, le=LARGEST_COUNT), WHOLE]
 Family = Literal["weibull", "lognormal", "gamma", "exponential"]
 
 
-class FitInput(Model):
+class FitInput(Input):
     """Life records as columns: one row per life, or per group of equal lives."""
 
-    ages: Annotated[list[Positive], _Rows] = Field(min_length=1, description="At failure or suspension.")
-    failed: Annotated[list[Flag], _Rows] | None = Field(None, description="Without it, all failed.")
-    entries: Annotated[list[NotNegative], _Rows] | None = Field(None, description="Age when first watched.")
-    counts: Annotated[list[_Count], _Rows] | None = Field(None, description="Lives in each row.")
-    last_good: Annotated[list[NotNegative], _Rows] | None = Field(
+    ages: Annotated[list[Positive], _Rows, _SLICED] = Field(
+        min_length=1, description="At failure or suspension."
+    )
+    failed: Annotated[list[Flag], _Rows, _SLICED] | None = Field(None, description="Without it, all failed.")
+    entries: Annotated[list[NotNegative], _Rows, _SLICED] | None = Field(
+        None, description="Age when first watched."
+    )
+    counts: Annotated[list[_Count], _Rows, _SLICED] | None = Field(None, description="Lives in each row.")
+    last_good: Annotated[list[NotNegative], _Rows, _SLICED] | None = Field(
         None, description="For a failure found at an inspection, the age last seen good; else the row's age."
     )
     fixed_shape: Annotated[Number, Field(ge=SMALLEST_SHAPE, le=LARGEST_SHAPE)] | None = Field(

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, WithJsonSchema, model_validator
 
-from apps.kinds.fields import WHOLE, Model, NotNegative, Number, Positive
+from apps.kinds.fields import WHOLE, Input, Model, NotNegative, Number, Positive, few_keys, in_slices
 from apps.kinds.fmea_scales import CLASSIC, DEFAULT_SCALES, IMPORTANCE, Trapezoid, trapezoid
 from apps.kinds.kind import Kind, Progress
 from apps.kinds.problems import Conflict, Path, shown
@@ -31,7 +31,7 @@ def _term_or_number(value: object) -> object:
 def _object(value: object) -> object:
     if not isinstance(value, dict):
         raise ValueError("must be an object")
-    return value
+    return few_keys(value)
 
 
 def _fuzzy_number(numbers: list[float]) -> list[float]:
@@ -54,27 +54,33 @@ _OBJECT = BeforeValidator(_object)
 _Name = Annotated[str, Field(strict=True, max_length=2_000)]
 _Answer = Annotated[Any, PlainValidator(_term_or_number), WithJsonSchema({"type": ["string", "number"]})]
 _ByFactor = Annotated[dict[_Name, _Answer | None], _OBJECT]
-_Scale = Annotated[dict[_Name, Annotated[list[NotNegative], AfterValidator(_fuzzy_number)]], _OBJECT]
+_Scale = Annotated[
+    dict[_Name, Annotated[list[NotNegative], Field(max_length=4), AfterValidator(_fuzzy_number)]], _OBJECT
+]
 
 
-class FmeaMember(Model):
+class FmeaMember(Input):
     name: _Name
     weight: _Answer = Field(1, description="A number above 0, or a term of the importance scale.")
     importance: _ByFactor = Field({}, description="By factor. If no member gives any, all count alike.")
 
 
-class FmeaMode(Model):
+class FmeaMode(Input):
     name: _Name
     ratings: Annotated[dict[_Name, _ByFactor], _OBJECT] = Field({}, description="By member, then by factor.")
     agreed: _ByFactor = Field({}, description="By factor. Stands in for each member who gave no rating.")
     after: _ByFactor = Field({}, description="By factor, after the actions. One left out is unchanged.")
 
 
-class FmeaInput(Model):
+class FmeaInput(Input):
     """A rating is a term of its factor's scale, or a number from 1 to `rating_max`."""
 
-    members: list[FmeaMember] = Field(min_length=1, max_length=MOST_MEMBERS)
-    modes: list[FmeaMode] = Field(min_length=1, max_length=MOST_MODES)
+    members: Annotated[list[FmeaMember], in_slices(most=MOST_MEMBERS, step=10)] = Field(
+        min_length=1, max_length=MOST_MEMBERS
+    )
+    modes: Annotated[list[FmeaMode], in_slices(most=MOST_MODES, step=5)] = Field(
+        min_length=1, max_length=MOST_MODES
+    )
     scales: Annotated[dict[_Name, _Scale], _OBJECT] = Field(
         {}, description="By factor or `importance`, then by term. Each replaces the default or adds a factor."
     )

@@ -5,7 +5,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
-from apps.kinds.fields import WHOLE, Model, NotNegative, Number, Positive, Range, Unit
+from apps.kinds.fields import (
+    WHOLE,
+    Input,
+    Model,
+    NotNegative,
+    Number,
+    Positive,
+    Range,
+    Unit,
+)
 from apps.kinds.kind import Kind, Progress
 from apps.kinds.laws import LifeInput
 from apps.kinds.problems import Conflict, shown
@@ -32,7 +41,7 @@ _Judgement = Annotated[
 ]
 
 
-class CandidateRange(Model):
+class CandidateRange(Input):
     """From `start` in equal steps, up to and including `stop`."""
 
     start: Positive
@@ -74,7 +83,7 @@ _Candidates = Annotated[
 ]
 
 
-class Evidence(Model):
+class Evidence(Input):
     """What the fit behind `life` rests on. It adds warnings and changes no figure."""
 
     failures: Annotated[int, Field(strict=True, ge=0, le=10**15), WHOLE] | None = None
@@ -91,7 +100,7 @@ class Evidence(Model):
         return self
 
 
-class IntervalInput(Model):
+class IntervalInput(Input):
     """Give the priorities in one way: `weights`, `experts`, `fuzzy_matrix` or `weights_from`."""
 
     life: LifeInput

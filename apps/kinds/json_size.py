@@ -1,6 +1,7 @@
 """How large a JSON text is once it is parsed, which its length does not tell: `{},` takes 72 bytes."""
 
 MOST_VALUES = 3_000_000
+MOST_KEYS = 200  # Of one object.
 _CHUNK = 2**18
 
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from apps.kinds.fields import Model, NotNegative, Number, Positive
+from apps.kinds.fields import Input, NotNegative, Number, Positive
 from apps.kinds.problems import Conflict, shown
 from apps.methods.limits import SMALLEST_SHAPE
 
@@ -12,25 +12,25 @@ if TYPE_CHECKING:
     from apps.methods.life import Life
 
 
-class WeibullLife(Model):
+class WeibullLife(Input):
     family: Literal["weibull"]
     shape: Annotated[Number, Field(ge=SMALLEST_SHAPE, le=1e7)]
     scale: Positive
 
 
-class GammaLife(Model):
+class GammaLife(Input):
     family: Literal["gamma"]
     shape: Annotated[Number, Field(ge=SMALLEST_SHAPE, le=1e7)]
     scale: Positive
 
 
-class LognormalLife(Model):
+class LognormalLife(Input):
     family: Literal["lognormal"]
     mu: Annotated[Number, Field(ge=-100, le=100, description="Mean of the natural logarithm of life.")]
     sigma: Annotated[Number, Field(ge=1e-7, le=100)]
 
 
-class NormalLife(Model):
+class NormalLife(Input):
     """Cut off at age 0 and rescaled."""
 
     family: Literal["normal"]
@@ -38,12 +38,12 @@ class NormalLife(Model):
     sd: Positive
 
 
-class ExponentialLife(Model):
+class ExponentialLife(Input):
     family: Literal["exponential"]
     rate: Positive
 
 
-class UniformLife(Model):
+class UniformLife(Input):
     family: Literal["uniform"]
     low: NotNegative
     high: Positive

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, WithJsonSchema, model_validator
 
-from apps.kinds.fields import WHOLE, Flag, Model, Number
+from apps.kinds.fields import WHOLE, Flag, Input, Number
 from apps.kinds.kind import Kind, Progress
 from apps.kinds.overhaul_result import OverhaulResult
 from apps.kinds.problems import Conflict
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 MOST_TRADE_OFFS = 50
 MOST_SWEEP_POINTS = 12
+_MOST_NAMES = 1_000
 
 
 def _list_of(schema: dict[str, Any]) -> dict[str, Any]:
@@ -55,11 +56,12 @@ _Int = Annotated[int, Field(strict=True), WHOLE]
 _Share = Annotated[Number, Field(ge=0, le=1)]
 _Three = Field(min_length=3, max_length=3)
 _Weights = Annotated[list[Annotated[Number, Field(ge=0, le=1e15)]], _Three, AfterValidator(_some_weight)]
-_Names = list[Annotated[str, Field(strict=True, max_length=200), AfterValidator(_one_line)]]
+_Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_one_line)]
+_Names = Annotated[list[_Name], Field(max_length=_MOST_NAMES)]
 _Points = Field(max_length=MOST_SWEEP_POINTS)
 
 
-class Sweeps(Model):
+class Sweeps(Input):
     """Each value is solved as a case of its own."""
 
     extra_crews: Annotated[list[Annotated[_Int, Field(ge=-1000, le=1000)]], _Points] = Field(
@@ -71,7 +73,7 @@ class Sweeps(Model):
     weights: Annotated[list[_Weights], _Points] = []
 
 
-class Overruns(Model):
+class Overruns(Input):
     """A delay lasts from 1 period to the longest, each as likely."""
 
     overrun_chance: _Share = Field(0.2, description="That an overhaul takes longer.")
@@ -82,7 +84,7 @@ class Overruns(Model):
     seed: Annotated[_Int, Field(ge=0, le=2**32)] = 0
 
 
-class FleetInput(Model):
+class FleetInput(Input):
     """Tables are [machine][period]. One number, or one [low, likely, high], may stand for a whole table."""
 
     capacity: Annotated[Any, WithJsonSchema(_list_of(_NUMBER))] = Field(description="Per machine and period.")

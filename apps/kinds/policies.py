@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from apps.kinds import interval
-from apps.kinds.fields import WHOLE, Model, NotNegative, Number, Positive, Unit
+from apps.kinds.fields import WHOLE, Input, Model, NotNegative, Number, Positive, Unit
 from apps.kinds.kind import Kind, Progress
 from apps.kinds.laws import LifeInput
 from apps.kinds.problems import Conflict, shown
@@ -39,7 +39,7 @@ class Evidence(interval.Evidence):
     )
 
 
-class Practice(Model):
+class Practice(Input):
     """What the plant does today."""
 
     policy: Annotated[str, _one_of("block", "age", "skip", "run-to-failure")] = Field(
@@ -64,7 +64,7 @@ class Practice(Model):
         return self
 
 
-class PoliciesInput(Model):
+class PoliciesInput(Input):
     life: LifeInput
     cost_failure: Positive = Field(description="Whole cost of one failure.")
     cost_preventive: NotNegative = Field(description="Whole cost of one planned replacement.")

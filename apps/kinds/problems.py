@@ -25,10 +25,10 @@ _RULES = {
     "model_type": "must be an object",
     "model_attributes_type": "must be an object",
     "invalid_key": "must have text as its key",
-    "greater_than": "must be above {gt:g}",
-    "greater_than_equal": "must be {ge:g} or more",
-    "less_than": "must be below {lt:g}",
-    "less_than_equal": "must be at most {le:g}",
+    "greater_than": "must be above {gt}",
+    "greater_than_equal": "must be {ge} or more",
+    "less_than": "must be below {lt}",
+    "less_than_equal": "must be at most {le}",
     "string_too_long": "must have at most {max_length} characters",
     "literal_error": "must be {expected}",
     "dict_type": "must be an object",
@@ -116,8 +116,13 @@ def _problem(detail: ErrorDetails, model: type[BaseModel]) -> Problem:
         case "union_tag_invalid":
             allowed = context["expected_tags"].replace("'", "")
             return Problem((*path, "family"), f"must be one of {allowed}, got {shown(context['tag'])}")
+    context = context | {end: _bound(context[end]) for end in ("gt", "ge", "lt", "le") if end in context}
     rule = _RULES[kind].format(**context) if kind in _RULES else detail["msg"]
     return Problem(path, f"{rule}, got {shown(detail['input'])}")
+
+
+def _bound(number: float) -> str:
+    return f"{int(number):,}" if 1000 <= number <= 10**9 and number == int(number) else f"{number:g}"
 
 
 def _unknown_key(path: Path, model: type[BaseModel]) -> str:

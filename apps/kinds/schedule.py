@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, model_validator
 
-from apps.kinds.fields import WHOLE, Model, NotNegative, Positive, Unit
+from apps.kinds.fields import WHOLE, Input, NotNegative, Positive, Unit, in_slices
 from apps.kinds.kind import Kind, Progress
 from apps.kinds.problems import Conflict, shown
 from apps.kinds.schedule_result import ScheduleResult
@@ -61,11 +61,11 @@ _Factor = Annotated[float, Field(strict=True, gt=0, le=1), AfterValidator(lambda
 _Action = Annotated[int, Field(strict=True, ge=0, le=3), WHOLE]
 _Period = Annotated[int, Field(strict=True, ge=1, le=MOST_PERIODS), WHOLE]
 _Row = Annotated[list[_Action], Field(max_length=MOST_PERIODS), BeforeValidator(_digits)]
-_Table = Annotated[list[_Row], Field(max_length=MOST_COMPONENTS)]
+_Table = Annotated[list[_Row], Field(max_length=MOST_COMPONENTS), in_slices(most=MOST_COMPONENTS, step=20)]
 _THREE = Field(min_length=3, max_length=3, description="For service, repair and replacement.")
 
 
-class ComponentInput(Model):
+class ComponentInput(Input):
     id: _Name
     subsystem: _Name = Field(description="Components of one subsystem are in parallel.")
     scale: Positive
@@ -77,13 +77,13 @@ class ComponentInput(Model):
     age: NotNegative = Field(0.0, description="At the start of the first period.")
 
 
-class Lock(Model):
+class Lock(Input):
     component: _Name = Field(description="Its id.")
     period: _Period = Field(description="From 1.")
     action: _Action
 
 
-class Settings(Model):
+class Settings(Input):
     """All that describes a system beside its components. All times share one unit."""
 
     horizon: Positive
@@ -101,7 +101,11 @@ class Settings(Model):
 class ScheduleInput(Settings):
     """Actions are 0 none, 1 service, 2 repair and 3 replace. A table has one row per component."""
 
-    components: Annotated[list[ComponentInput], Field(min_length=1, max_length=MOST_COMPONENTS)]
+    components: Annotated[
+        list[ComponentInput],
+        Field(min_length=1, max_length=MOST_COMPONENTS),
+        in_slices(most=MOST_COMPONENTS, step=100),
+    ]
     unit: Unit | None = Field(None, description="The times' unit, for the sentences.")
     schedule: _Table | None = Field(None, description="Evaluate this table, and do not search.")
     search: Annotated[Search, PlainValidator(_search, json_schema_input_type=Search)] = "default"
@@ -109,7 +113,9 @@ class ScheduleInput(Settings):
     effort: Annotated[float, Field(strict=True, ge=0.01, le=20)] = Field(
         1.0, description="Times the default number of steps."
     )
-    locks: Annotated[list[Lock], Field(max_length=MOST_CELLS)] = Field([], description="Cells to keep.")
+    locks: Annotated[list[Lock], Field(max_length=MOST_CELLS), in_slices(most=MOST_CELLS, step=100)] = Field(
+        [], description="Cells to keep."
+    )
     start: _Table | None = Field(None, description="A table that the default search must match or beat.")
     other_floors: Annotated[list[_Share], Field(max_length=MOST_FLOORS)] | None = Field(
         None, description="Floors to price as well; by default two lower and two higher ones."

@@ -1,8 +1,8 @@
 """The result of the kind `schedule`. Periods count from 1."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from apps.kinds.fields import Model
 
@@ -52,7 +52,11 @@ class Periodic(Model):
 
 class OtherFloor(Model):
     reliability_floor: float
-    status: Literal["optimal", "best-found", "infeasible", "none-found"]
+    # Not an enumeration in the schema, where its name would clash with that of the result's own status.
+    status: Annotated[
+        Literal["optimal", "best-found", "infeasible", "none-found"],
+        WithJsonSchema({"type": "string", "description": "optimal, best-found, infeasible or none-found."}),
+    ]
     total_cost: float | None
     schedule: list[list[int]] | None
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from apps.kinds.fields import WHOLE, Model, Name, Positive
+from apps.kinds.fields import WHOLE, Input, Model, Name, Positive
 from apps.kinds.kind import Kind, Progress
 from apps.kinds.problems import Conflict, shown
 from apps.methods.figures import counted, figure_beside, percent
@@ -49,7 +49,7 @@ def expert_names(given: Any) -> list[str]:
     return given.expert_names or [f"Expert {number}" for number in range(1, len(given.experts or ()) + 1)]
 
 
-class WeightsInput(Model):
+class WeightsInput(Input):
     criteria: Annotated[list[Name], Field(min_length=2, max_length=MOST_CRITERIA)]
     experts: Annotated[
         list[Annotated[list[Grade], Field(max_length=pair_count(MOST_CRITERIA))]],

@@ -14,12 +14,11 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import exceptions, pagination, parsers, serializers
 from rest_framework.request import Request
 
-from apps.kinds.json_size import MOST_VALUES, has_too_many_values
+from apps.kinds.json_size import MOST_KEYS, MOST_VALUES, has_too_many_values
 from apps.web.api_types import wanted_by
 from apps.web.problems import MOST_ERRORS, TooLarge, body_too_large
 
 DEEPEST = 32
-MOST_KEYS = 200
 LARGEST_ID = 2**63 - 1
 PAGING = ("page", "page_size")
 _TOO_MANY_KEYS = f"An object holds at most {MOST_KEYS} keys."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from http import HTTPStatus
+from itertools import islice
 from typing import Any
 
 from django.conf import settings
@@ -15,6 +16,7 @@ from rest_framework.serializers import as_serializer_error
 
 MEDIA_TYPE = "application/problem+json"
 MOST_ERRORS = 200
+_LONGEST = 2000
 
 
 class Conflict(exceptions.APIException):
@@ -69,10 +71,10 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse 
     if plain is None:
         return None
     if isinstance(error, exceptions.ValidationError):
-        found = list(_flatten(error.detail, ()))
+        found = list(islice(_flatten(error.detail, ()), MOST_ERRORS))
         path, message = found[0] if found else ((), "The input is not valid.")
         detail = f"{'.'.join(path)}: {message}" if path else message
-        errors = [{"detail": message, "pointer": _pointer(path)} for path, message in found[:MOST_ERRORS]]
+        errors = [{"detail": message, "pointer": _pointer(path)} for path, message in found]
         response = problem(plain.status_code, detail, errors=errors)
     else:
         response = problem(plain.status_code, str(plain.data["detail"]))
@@ -86,12 +88,17 @@ def _flatten(detail: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ..
     if isinstance(detail, dict):
         for key, inner in detail.items():
             whole = key in ("non_field_errors", NON_FIELD_ERRORS)
-            yield from _flatten(inner, path if whole else (*path, str(key)))
+            yield from _flatten(inner, path if whole else (*path, _cut(str(key))))
     elif isinstance(detail, list):
         for index, inner in enumerate(detail):
             yield from _flatten(inner, path if isinstance(inner, str) else (*path, str(index)))
     else:
-        yield path, str(detail)
+        yield path, _cut(str(detail))
+
+
+def _cut(text: str) -> str:
+    """A message may quote a value of any length."""
+    return text if len(text) <= _LONGEST else f"{text[: _LONGEST // 2]}…{text[-_LONGEST // 2 :]}"
 
 
 def _pointer(path: tuple[str, ...]) -> str:

@@ -32,6 +32,10 @@ _RETRY_AFTER = {"description": "Seconds to wait.", "required": True, "schema": {
 _IGNORED = {"readOnly": True, "description": "It may be sent back, and is ignored."}
 
 
+def _is_lenient(holder: Any) -> bool:
+    return getattr(holder.parent if isinstance(holder, serializers.DictField) else holder, "lenient", False)
+
+
 class Schema(AutoSchema):
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
         operation = super().get_operation(*args, **kwargs)
@@ -63,8 +67,7 @@ class Schema(AutoSchema):
         if isinstance(field, serializers.TimeField):  # The format `time` needs an offset.
             schema = {key: value for key, value in schema.items() if key != "format"}
             schema["pattern"] = TIME_PATTERN
-        owner = field.parent.parent if isinstance(field.parent, serializers.DictField) else field.parent
-        if direction == "request" and getattr(owner, "lenient", False) and (wanted := wanted_by(field)):
+        if direction == "request" and (wanted := wanted_by(field)) and _is_lenient(field.parent):
             notes = {key: schema.pop(key) for key in ("description", "default") if key in schema}
             older = {"type": list(wanted.older_types), "deprecated": True}
             return {"anyOf": [schema, older], **notes}

@@ -28,7 +28,7 @@ def whole_tour(call, engineer):
     call("delete", "imports/{id}", pk=upload("asset,type\nK-1,failure\n"), status=204)
     for text, said in (
         (CODED + FIRST.partition("\n")[2], {"create_assets": True}),
-        (LIVES, {"component": "Seal"}),
+        (LIVES, {"component": "Gasket"}),
     ):
         source = upload(text)
         call("patch", "imports/{id}", {"decimal_mark": "."}, pk=source)
