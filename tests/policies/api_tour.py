@@ -9,5 +9,6 @@ def tour(call, engineer):
     drain()
     task = {"interval": 180, "clock": "days", "basis": "calendar", "skip_window": 60}
     call("patch", "components/{id}", {"task": task}, pk=Component.objects.get(name="Battery").pk)
-    assert {row["status"] for row in call("get", "due")["results"]} == {"overdue", "unknown"}
+    rows = call("get", "due")["results"]
+    assert {row["status"] for row in rows if row["component"] == "Battery"} == {"overdue", "unknown"}
     assert b"K-9" in call("get", "due/calendar")

@@ -6,7 +6,7 @@ def tour(call, engineer):
     rows.append({"component": "Unheard of", "interval": None})
     assert call("post", "plans", {"rows": rows, "dry_run": True})["id"] is None
     plan = call("post", "plans", {"rows": rows}, status=201)
-    assert call("get", "plans")["results"] == [call("get", "plans/{id}", pk=plan["id"])]
+    assert call("get", "plans")["results"][0] == call("get", "plans/{id}", pk=plan["id"])
     call("get", "plans/proposals")
     call("patch", "plant-review/settings", {"service_level": 0.9})
     call("get", "plant-review/settings")

@@ -1,5 +1,6 @@
 """Schemathesis on the product's WSGI application, inside the test's process and transaction."""
 
+import json
 import sys
 import traceback
 from collections import Counter, defaultdict
@@ -17,7 +18,7 @@ class Fuzzer:
     """`faults` collects what Schemathesis finds, and `statuses` counts the answers by operation."""
 
     def __init__(self, *, token, seed, examples):
-        self.faults, self.statuses = {}, defaultdict(Counter)
+        self.faults, self.statuses = set(), defaultdict(Counter)
         self._token, self._seed, self._examples = token, seed, examples
         self._random = Random(seed)
         self._handler, self._connection = WSGIHandler(), connections["default"]
@@ -27,7 +28,7 @@ class Fuzzer:
 
     def operation(self, method, path, *, pk, sound, phases):
         """Try one operation, and undo each request. It succeeds just now for `pk` and the input `sound`."""
-        self._pk, self._sound, self._keep = pk, sound, False
+        self._pk, self._sound, self._keep = pk, json.loads(json.dumps(sound, default=str)), False
         schema = self._schema({path: self.document["paths"][path]}, phases)
 
         @schemathesis.hook
@@ -64,6 +65,8 @@ class Fuzzer:
                 "checks": {
                     # A schema cannot say that an asset must exist, or that two lists are equally long.
                     "positive_data_acceptance": {"enabled": False},
+                    # Its probe raises a TypeError on a WSGI application in Schemathesis 4.32.
+                    "ignored_auth": {"enabled": False},
                     "negative_data_rejection": {"expected-statuses": _REFUSALS},
                 },
             }
@@ -84,10 +87,13 @@ class Fuzzer:
 
     def _aim(self, case):
         """Random ids and names meet no row, so most cases get real ones."""
-        if self._pk and type(case.path_parameters.get("id")) is int and self._random.random() < 0.9:
-            case.path_parameters["id"] = self._pk
+        positive = case.meta.generation.mode.is_positive
+        made = case.path_parameters.get("id")
+        sound_id = positive or str(made).removeprefix("-").isdecimal()
+        if made is not None and sound_id and self._random.random() < 0.9:
+            case.path_parameters["id"] = type(made)(self._pk)
         if isinstance(case.body, dict) and self._sound and case.media_type == "application/json":
-            if case.meta.generation.mode.is_positive and case.body and self._random.random() < 0.5:
+            if positive and case.body and self._random.random() < 0.5:
                 key = self._random.choice(sorted(case.body))
                 case.body = self._sound | {key: case.body[key]}
             elif self._random.random() < 0.9:
@@ -98,7 +104,7 @@ class Fuzzer:
             if isinstance(event, events.FatalError):
                 raise event.exception
             if isinstance(event, events.NonFatalError):
-                self.faults[event.label, "error"] = "".join(traceback.format_exception(event.value)[-4:])
+                self._note(f"{event.label}: error", "".join(traceback.format_exception(event.value)[-4:]))
             if isinstance(event, events.ScenarioFinished):
                 self._record(event.recorder)
 
@@ -109,8 +115,13 @@ class Fuzzer:
             for check in recorder.checks.get(key, ()):
                 if found := check.failure_info:
                     answer = self._crash if response.status_code >= 500 else response.content[:300]
-                    report = f"{found.failure.message[:600]}\n{found.code_sample[:1500]}\n{answer}"
-                    self.faults.setdefault((label, check.name, found.failure.message[:200]), report)
+                    report = f"{found.failure.message[200:600]}\n{found.code_sample[:1500]}\n{answer}"
+                    self._note(f"{label}: {check.name}: {found.failure.message[:200]}", report)
+
+    def _note(self, fault, report):
+        if fault not in self.faults:
+            self.faults.add(fault)
+            print(f"\n=== {fault}\n{report}", flush=True)  # At once, as a long run takes long.
 
 
 def _with_real_rows(made, sound):

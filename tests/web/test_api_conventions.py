@@ -4,6 +4,7 @@ import pytest
 from django.core.management import call_command
 from jsonschema import Draft202012Validator
 
+from tests.support import ROOT
 from tests.web.whole_tour import whole_tour
 
 ASSETS = "/api/v1/assets/"
@@ -60,6 +61,42 @@ def test_json_that_cannot_be_stored_is_refused(api, engineer, body):
 def test_a_body_past_the_limit_is_refused(api, engineer, settings):
     settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 100
     assert "too large" in refusal(api(engineer).post(ASSETS, {"number": "P" * 200}), 413)["detail"]
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("value", "120"),
+        ("value", True),
+        ("reset", 1),
+        ("asset", 7),
+        ("date", "2023-1-5"),
+        ("time", "08:00+02"),
+    ],
+)
+def test_a_value_of_another_json_type_is_refused(api, engineer, key, value):
+    reading = {"asset": "7", "clock": "hours", "date": "2023-01-05", "value": 120}
+    answer = api(engineer).post("/api/v1/meter-readings/", {"readings": [reading | {key: value}]})
+    (error,) = refusal(answer, 400)["errors"]
+    assert (error["pointer"], error["detail"][:4]) == (f"#/readings/0/{key}", "Give")
+
+
+def test_the_routes_of_the_first_release_still_take_numbers_as_text_and_text_as_numbers(api, engineer):
+    client = api(engineer)
+    order = {"number": 7001, "asset": 11, "date": "2023-01-05", "type": "failure", "cost": "820.50"}
+    assert client.post("/api/v1/orders/", {"orders": [order], "create_assets": "yes"}).json()["added"] == 1
+    (stored,) = client.get("/api/v1/orders/").json()["results"]
+    assert (stored["number"], stored["asset"], stored["cost"]) == ("7001", "11", 820.5)
+    part = {"name": "Seal", "cost_failure": "5000", "task": {"interval": "90", "clock": "days"}}
+    assert client.post("/api/v1/components/", part).json()["task"]["interval"] == 90
+    refusal(client.post("/api/v1/components/", {"name": "Belt", "cost_failure": True}), 400)
+
+
+def test_the_manual_names_every_route_and_the_schema_every_wait(client, db):
+    manual = (ROOT / "docs" / "api.md").read_text()
+    for path, operations in client.get("/api/v1/schema/").json()["paths"].items():
+        assert f"`{path.split('/')[3]}/" in manual
+        assert all("Retry-After" in each["responses"]["429"]["headers"] for each in operations.values())
 
 
 def test_a_nul_in_the_address_is_refused(api, viewer):

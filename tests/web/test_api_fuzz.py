@@ -1,10 +1,12 @@
 """Generated requests find no server error, and no departure from the API's own schema.
 
 MAINTSITE_TEST_FUZZ=200 gives the long form: that many cases for each operation, every boundary value, and
-sequences of operations. MAINTSITE_TEST_FUZZ_SEED gives other cases.
+sequences of operations. MAINTSITE_TEST_FUZZ_SEED gives other cases, and MAINTSITE_TEST_FUZZ_ONLY keeps to
+what a pattern matches, such as "POST .*orders" or "sequences".
 """
 
 import os
+import re
 import socket
 
 import pytest
@@ -18,6 +20,7 @@ from tests.web.whole_tour import whole_tour
 
 LONG = int(os.environ.get("MAINTSITE_TEST_FUZZ", 0))
 SEED = int(os.environ.get("MAINTSITE_TEST_FUZZ_SEED", 1))
+ONLY = re.compile(os.environ.get("MAINTSITE_TEST_FUZZ_ONLY", ""))
 PHASES = ["examples", "coverage", "fuzzing"] if LONG else ["fuzzing"]
 
 
@@ -50,7 +53,7 @@ def shared_connection(db):
 
 
 def test_generated_requests_are_answered_as_the_schema_says(engineer, offline, shared_connection, settings):
-    settings.EMAIL_HOST = ""
+    settings.EMAIL_HOST, settings.REQUESTS_PER_MINUTE = "", 0
     token = create_token(member=engineer.memberships.get(), name="test", read_only=False)
     client = APIClient(HTTP_AUTHORIZATION=f"Bearer {token}")
     fuzzer, tried = Fuzzer(token=token, seed=SEED, examples=LONG or 5), set()
@@ -59,23 +62,25 @@ def test_generated_requests_are_answered_as_the_schema_says(engineer, offline, s
     def call(method, route, data=None, *, pk=None, status=200, **options):
         """Each operation is tried at the moment when the tour has made the rows that it needs."""
         path = f"/api/v1/{route}/"
+        label = f"{method.upper()} {path}"
         # With no mail server, sending never succeeds.
-        if (method, path) not in tried and (status < 400 or route.endswith("/send")):
-            tried.add((method, path))
+        if label not in tried and ONLY.search(label) and (status < 400 or route.endswith("/send")):
+            tried.add(label)
             fuzzer.operation(method, path, pk=pk, sound=data, phases=PHASES)
+            print(label, dict(fuzzer.statuses[label]), flush=True)
         response = getattr(client, method)(path.format(id=pk), data, **options)
         request_started.disconnect(close_old_connections)  # The client has connected it again.
         assert response.status_code == status, response.text
         return response.json() if response.get("Content-Type", "").endswith("json") else response.content
 
     whole_tour(call, engineer)
-    if LONG:
+    if LONG and ONLY.search("sequences"):
         fuzzer.sequences()
 
-    for label, statuses in sorted(fuzzer.statuses.items()):
-        print(label, dict(statuses))
     print(sum(statuses.total() for statuses in fuzzer.statuses.values()), "requests")
-    assert not fuzzer.faults, "\n\n".join(f"{key[:2]}: {text}" for key, text in fuzzer.faults.items())
+    assert not fuzzer.faults
     paths = fuzzer.document["paths"]
-    assert set(fuzzer.statuses) == {f"{method.upper()} {path}" for path in paths for method in paths[path]}
-    assert not any(429 in statuses for statuses in fuzzer.statuses.values())
+    for label in filter(
+        ONLY.search, (f"{method.upper()} {path}" for path in paths for method in paths[path])
+    ):
+        assert fuzzer.statuses[label].keys() - {401, 404, 405, 429}, f"{label} met no row"
