@@ -52,7 +52,7 @@ def _one_line(name: str) -> str:
     return name
 
 
-_Int = Annotated[int, Field(strict=True), WHOLE]
+_Crews = Annotated[int, Field(strict=True, ge=-1000, le=1000), WHOLE]
 _Share = Annotated[Number, Field(ge=0, le=1)]
 _Three = Field(min_length=3, max_length=3)
 _Weights = Annotated[list[Annotated[Number, Field(ge=0, le=1e15)]], _Three, AfterValidator(_some_weight)]
@@ -64,9 +64,7 @@ _Points = Field(max_length=MOST_SWEEP_POINTS)
 class Sweeps(Input):
     """Each value is solved as a case of its own."""
 
-    extra_crews: Annotated[list[Annotated[_Int, Field(ge=-1000, le=1000)]], _Points] = Field(
-        [], description="Added to every period's crews."
-    )
+    extra_crews: Annotated[list[_Crews], _Points] = Field([], description="Added to every period's crews.")
     demand: Annotated[list[Annotated[Number, Field(ge=0, le=100)]], _Points] = Field(
         [], description="Factors on every period's demand."
     )
@@ -77,11 +75,11 @@ class Overruns(Input):
     """A delay lasts from 1 period to the longest, each as likely."""
 
     overrun_chance: _Share = Field(0.2, description="That an overhaul takes longer.")
-    longest_overrun: Annotated[_Int, Field(ge=1, le=1000)] = 1
+    longest_overrun: Annotated[int, Field(strict=True, ge=1, le=1000), WHOLE] = 1
     late_kit_chance: _Share = Field(0.1, description="That an ordered kit comes late.")
-    longest_kit_delay: Annotated[_Int, Field(ge=1, le=1000)] = 1
-    trials: Annotated[_Int, Field(ge=100, le=10_000)] = 2000
-    seed: Annotated[_Int, Field(ge=0, le=2**32)] = 0
+    longest_kit_delay: Annotated[int, Field(strict=True, ge=1, le=1000), WHOLE] = 1
+    trials: Annotated[int, Field(strict=True, ge=100, le=10_000), WHOLE] = 2000
+    seed: Annotated[int, Field(strict=True, ge=0, le=2**32), WHOLE] = 0
 
 
 class FleetInput(Input):
@@ -137,7 +135,9 @@ class OverhaulInput(FleetInput):
     plan: Annotated[Any, WithJsonSchema({"anyOf": [_list_of(_WHOLE), {"type": "null"}]})] = Field(
         None, description="Evaluate this plan, and solve nothing."
     )
-    trade_offs: Annotated[_Int, Field(ge=0, le=MOST_TRADE_OFFS)] = Field(0, description="Plans to look for.")
+    trade_offs: Annotated[int, Field(strict=True, ge=0, le=MOST_TRADE_OFFS), WHOLE] = Field(
+        0, description="Plans to look for."
+    )
     sweeps: Sweeps | None = None
     overruns: Overruns | None = None
     machine_names: _Names | None = Field(None, description="For the sentences.")

@@ -20,8 +20,7 @@ def of(module, *names):
 
 
 def highest(model, key):
-    rules = model.model_json_schema()["properties"][key]
-    return rules["maximum"]
+    return model.model_json_schema()["properties"][key]["maximum"]
 
 
 def in_the_code():

@@ -4,6 +4,7 @@ import json
 import sys
 import traceback
 from collections import Counter, defaultdict
+from itertools import count
 from random import Random
 
 import schemathesis
@@ -20,7 +21,7 @@ class Fuzzer:
     def __init__(self, *, token, seed, examples):
         self.faults, self.statuses = set(), defaultdict(Counter)
         self._token, self._seed, self._examples = token, seed, examples
-        self._random = Random(seed)
+        self._random, self._cases = Random(seed), count(1)
         self._handler, self._connection = WSGIHandler(), connections["default"]
         self._keep, self._crash = False, ""
         self._pk = self._sound = None
@@ -29,6 +30,7 @@ class Fuzzer:
     def operation(self, method, path, *, pk, sound, phases):
         """Try one operation, and undo each request. It succeeds just now for `pk` and the input `sound`."""
         self._pk, self._sound, self._keep = pk, json.loads(json.dumps(sound, default=str)), False
+        self._cases = count(1)
         schema = self._schema({path: self.document["paths"][path]}, phases)
 
         @schemathesis.hook
@@ -90,7 +92,7 @@ class Fuzzer:
         positive = case.meta.generation.mode.is_positive
         made = case.path_parameters.get("id")
         sound_id = positive or str(made).removeprefix("-").isdecimal()
-        if made is not None and sound_id and self._random.random() < 0.9:
+        if made is not None and sound_id and next(self._cases) % 10:
             case.path_parameters["id"] = type(made)(self._pk)
         if isinstance(case.body, dict) and self._sound and case.media_type == "application/json":
             if positive and case.body and self._random.random() < 0.5:

@@ -1,3 +1,4 @@
+import json
 import re
 
 import pytest
@@ -105,7 +106,11 @@ def test_a_nul_in_the_address_is_refused(api, viewer):
 
 def test_the_schema_is_valid_and_covers_the_main_job(client, tmp_path, db):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
-    paths = client.get("/api/v1/schema/").json()["paths"]
+    schema = client.get("/api/v1/schema/").json()
+    for component in schema["components"]["schemas"].values():
+        Draft202012Validator.check_schema(component)
+    assert not re.search('"(ge|gt|le|lt)":', json.dumps(schema))  # Bounds that pydantic could not translate.
+    paths = schema["paths"]
     assert {f"/api/v1/{name}/" for name in ("assets", "orders", "imports", "lives", "runs")} <= set(paths)
 
 

@@ -15,7 +15,7 @@ from apps.web.problems import Conflict
 M = TypeVar("M", bound=Model)
 
 
-@extend_schema_field({"type": ["string", "number", "null"]})
+@extend_schema_field({"type": ["string", "number"]})
 class AnswerField(serializers.Field[Any, Any, Any, Any]):
     """A term or a number. The worksheet's scales say which are allowed."""
 
