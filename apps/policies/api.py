@@ -69,7 +69,7 @@ class DueAPI(PlantAPI, viewsets.GenericViewSet[Any]):
 
     def _rows(self, request: Request, *paging: str) -> list[DueRow]:
         check_parameters(request, [*DueQuery().fields, *paging])
-        given = checked(DueQuery, request.query_params.dict())
+        given = checked(DueQuery, request.query_params)
         asset, status = name_key(given.get("asset", "")), given.get("status", "")
         rows = due_list(self.plant, given.get("component_id"))
         return [row for row in rows if asset in ("", row.asset.key) and status in ("", row.next.status)]

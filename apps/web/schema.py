@@ -32,6 +32,12 @@ _RETRY_AFTER = {"description": "Seconds to wait.", "required": True, "schema": {
 _IGNORED = {"readOnly": True, "description": "It may be sent back, and is ignored."}
 
 
+def _may_be_blank(parameter: dict[str, Any]) -> bool:
+    """A blank filter is no filter."""
+    optional = parameter["in"] == "query" and not parameter.get("required")
+    return optional and parameter["name"] not in ("page_size", "round", "format")
+
+
 def _is_lenient(holder: Any) -> bool:
     return getattr(holder.parent if isinstance(holder, serializers.DictField) else holder, "lenient", False)
 
@@ -51,9 +57,11 @@ class Schema(AutoSchema):
             }
         return operation
 
-    def _get_filter_parameters(self) -> list[Any]:
-        # A blank filter is no filter.
-        return [parameter | {"allowEmptyValue": True} for parameter in super()._get_filter_parameters()]
+    def _get_parameters(self) -> list[Any]:
+        return [
+            each | {"allowEmptyValue": True} if _may_be_blank(each) else each
+            for each in super()._get_parameters()
+        ]
 
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> dict[str, Any]:
         schema = super()._map_basic_serializer(serializer, direction)

@@ -9,6 +9,7 @@ from django.urls import get_resolver
 
 from apps.equipment.models import Asset
 from apps.kinds.json_size import MOST_VALUES, has_too_many_values
+from tests.history.intake.support import as_upload
 from tests.limits.caps import capped
 from tests.overhauls.support import SMALL
 from tests.schedules.api_tour import SYSTEM
@@ -80,6 +81,13 @@ def test_the_tables_of_a_search_are_bounded(api, engineer):
     assert "1,000" in refusal(client, route, {"start": [[]] * MANY})["detail"]
     assert "366" in refusal(client, route, {"schedule": [[0] * MANY]})["detail"]
     assert "30,000" in refusal(client, route, {"locks": [{}] * MANY})["detail"]
+
+
+def test_json_inside_a_form_is_bounded_too(api, engineer):
+    form = {"file": as_upload("component,interval_days\nSeal,90\n"), "columns": "[" * 100_000}
+    response = api(engineer).post("/api/v1/plans/", form, format="multipart")
+    assert response.status_code == 400
+    assert "32 deep" in response.json()["detail"]
 
 
 def test_commas_in_text_are_not_counted_as_values():

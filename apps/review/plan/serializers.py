@@ -1,5 +1,7 @@
+import io
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from apps.equipment.models import PMTask
@@ -7,7 +9,7 @@ from apps.methods.review.inspections import MOST_DEVICES
 from apps.records.measures import INTERVAL_UNITS
 from apps.records.plan import MAX_PLAN_ROWS, NAME_LENGTH
 from apps.review.plan.models import PlanImport, TaskReview, Verdict
-from apps.web.api import BoundedList, StrictInput
+from apps.web.api import BoundedList, JSONParser, StrictInput
 
 _LONGEST = 1e9
 
@@ -75,14 +77,20 @@ class PlanRowSerializer(StrictInput):
         return {"class": _text(), **super().get_fields()}
 
 
+@extend_schema_field({"type": "object", "additionalProperties": {"type": "string"}})
+class _ColumnsField(serializers.JSONField):
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, str):  # In a form, it is JSON text.
+            return JSONParser().parse(io.BytesIO(data.encode()))
+        return data
+
+
 class PlanInputSerializer(StrictInput):
     """Either `rows`, as JSON, or `file`, as a form."""
 
     rows = BoundedList(child=PlanRowSerializer(), required=False, max_length=MAX_PLAN_ROWS)
     file = serializers.FileField(required=False)
-    columns = serializers.JSONField(
-        required=False, help_text="For a file: headers by role, where guesses fail."
-    )
+    columns = _ColumnsField(required=False, help_text="For a file: headers by role, where guesses fail.")
     decimal_mark = serializers.RegexField("^[.,]$", required=False)
     sheet = _text()
     dry_run = serializers.BooleanField(required=False, help_text="Report, and store nothing.")
