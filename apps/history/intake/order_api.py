@@ -16,7 +16,7 @@ from rest_framework.response import Response
 from apps.accounts.api import PlantAPI
 from apps.equipment.key_filter import KeyFilter
 from apps.history.intake.entries import OrdersRefused, receive_orders
-from apps.history.intake.mapping import MAX_BULK_ORDERS, MAX_TYPE_WORDS
+from apps.history.intake.mapping import MAX_BULK_ORDERS
 from apps.history.intake.models import Order
 from apps.history.intake.order_forms import held_by, search
 from apps.records import MAX_LENGTHS, MEANINGS, fold
@@ -27,8 +27,6 @@ class TypesField(serializers.DictField):
     child = serializers.ChoiceField(MEANINGS)
 
     def to_internal_value(self, data: Any) -> dict[str, str]:
-        if isinstance(data, dict) and len(data) > MAX_TYPE_WORDS:
-            raise serializers.ValidationError(f"At most {MAX_TYPE_WORDS} type words are allowed.")
         types: dict[str, str] = super().to_internal_value(data)
         said: dict[str, str] = {}
         for word, meaning in types.items():
@@ -128,13 +126,16 @@ class OrderFilter(filters.FilterSet):
     type = filters.CharFilter("type_word", "iexact")
     date_from = filters.DateFilter("date", "gte")
     date_to = filters.DateFilter("date", "lte")
-    repeat = filters.TypedChoiceFilter(choices=[("true", "true"), ("false", "false")], coerce="true".__eq__)
+    repeat = filters.ChoiceFilter(method="_repeat", choices=[("true", "true"), ("false", "false")])
     import_id = filters.NumberFilter(
         method="_import", decimal_places=0, max_digits=18, help_text="The orders that this import holds."
     )
 
     def _search(self, orders: QuerySet[Order], name: str, value: str) -> QuerySet[Order]:
         return search(orders, value)
+
+    def _repeat(self, orders: QuerySet[Order], name: str, value: str) -> QuerySet[Order]:
+        return orders.filter(repeat=value == "true")
 
     def _import(self, orders: QuerySet[Order], name: str, value: Decimal) -> QuerySet[Order]:
         return held_by(orders, int(value))
