@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from http import HTTPStatus
+from itertools import islice
 from typing import Any
 
-from django.core.exceptions import NON_FIELD_ERRORS, RequestDataTooBig
+from django.conf import settings
+from django.core.exceptions import NON_FIELD_ERRORS, RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.core.exceptions import ValidationError as ModelError
 from django.http import HttpResponse, JsonResponse
+from django.utils.translation import gettext as _
 from rest_framework import exceptions
 from rest_framework.serializers import as_serializer_error
 
 MEDIA_TYPE = "application/problem+json"
-_MOST_ERRORS = 200
+MOST_ERRORS = 200
+_LONGEST = 2000
 
 
 class Conflict(exceptions.APIException):
@@ -32,7 +36,22 @@ def conflicts(refusal: type[ModelError]) -> Iterator[None]:
 
 class TooLarge(exceptions.APIException):
     status_code = 413
-    default_detail = "The request body is too large. Send it in parts."
+
+
+def body_too_large() -> str:
+    message = _("The request body is too large: the limit is %(size)g MiB. Send it in parts.")
+    return message % {"size": settings.DATA_UPLOAD_MAX_MEMORY_SIZE / 2**20}
+
+
+def limit_passed(error: Exception) -> str:
+    """The message for one of Django's own limits on a request; blank for any other error."""
+    if isinstance(error, TooManyFieldsSent):
+        message = _("The request has more than the limit of %(most)s fields.")
+        return message % {"most": f"{settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,}"}
+    if isinstance(error, TooManyFilesSent):
+        message = _("The request has more than the limit of %(most)s files.")
+        return message % {"most": settings.DATA_UPLOAD_MAX_NUMBER_FILES}
+    return body_too_large() if isinstance(error, RequestDataTooBig) else ""
 
 
 def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
@@ -46,16 +65,16 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> HttpResponse 
 
     if isinstance(error, ModelError):
         error = exceptions.ValidationError(as_serializer_error(error))
-    elif isinstance(error, RequestDataTooBig):
-        error = TooLarge()
+    elif passed := limit_passed(error):
+        error = TooLarge(passed)
     plain = exception_handler(error, context)
     if plain is None:
         return None
     if isinstance(error, exceptions.ValidationError):
-        found = list(_flatten(error.detail, ()))
+        found = list(islice(_flatten(error.detail, ()), MOST_ERRORS))
         path, message = found[0] if found else ((), "The input is not valid.")
         detail = f"{'.'.join(path)}: {message}" if path else message
-        errors = [{"detail": message, "pointer": _pointer(path)} for path, message in found[:_MOST_ERRORS]]
+        errors = [{"detail": message, "pointer": _pointer(path)} for path, message in found]
         response = problem(plain.status_code, detail, errors=errors)
     else:
         response = problem(plain.status_code, str(plain.data["detail"]))
@@ -69,12 +88,17 @@ def _flatten(detail: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ..
     if isinstance(detail, dict):
         for key, inner in detail.items():
             whole = key in ("non_field_errors", NON_FIELD_ERRORS)
-            yield from _flatten(inner, path if whole else (*path, str(key)))
+            yield from _flatten(inner, path if whole else (*path, _cut(str(key))))
     elif isinstance(detail, list):
         for index, inner in enumerate(detail):
             yield from _flatten(inner, path if isinstance(inner, str) else (*path, str(index)))
     else:
-        yield path, str(detail)
+        yield path, _cut(str(detail))
+
+
+def _cut(text: str) -> str:
+    """A message may quote a value of any length."""
+    return text if len(text) <= _LONGEST else f"{text[: _LONGEST // 2]}…{text[-_LONGEST // 2 :]}"
 
 
 def _pointer(path: tuple[str, ...]) -> str:
