@@ -24,7 +24,7 @@ _ROLE_LABELS = (_("Asset"), _("Date"), _("Reading"), _("Unit"), _("Meter was res
 def open_readings(content: bytes, *, name: str, sheet: str = "") -> Table:
     if len(content) > MAX_BYTES:
         raise TableError(f"The file is larger than {MAX_BYTES // 10**6} MB. Import it in parts.")
-    table = open_meter_table(content, name=name, sheet=sheet or None)
+    table = open_meter_table(content, name=name, sheet=sheet or None, most_rows=MAX_READINGS)
     if len(table.rows) > MAX_READINGS:
         raise TableError(f"The file has over {MAX_READINGS:,} rows. Import it in parts.")
     return table

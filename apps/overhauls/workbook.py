@@ -95,7 +95,9 @@ def read_upload(content: bytes, *, decimal_mark: str = "") -> Upload:
     upload, failures = Upload(decimal_mark), {}
 
     def read(sheet: str | None) -> Table:
-        table = read_table(content, sheet=sheet, known_headers=lambda cell: _key(cell) in _KNOWN)
+        table = read_table(
+            content, sheet=sheet, known_headers=lambda cell: _key(cell) in _KNOWN, most_rows=_MOST_ROWS
+        )
         if len(table.rows) > _MOST_ROWS:
             raise TableError(_("The table has more than %d rows.") % _MOST_ROWS)
         return table

@@ -45,14 +45,16 @@ class MeterFile:
     warnings: tuple[str, ...]
 
 
-def open_meter_table(data: bytes, *, name: str, sheet: str | None = None) -> Table:
+def open_meter_table(
+    data: bytes, *, name: str, sheet: str | None = None, most_rows: int | None = None
+) -> Table:
     known = {names.header_key(name) for words in _HEADERS.values() for name in words.split(", ")}
 
     def is_known(header: str) -> bool:
         key = names.header_key(header)
         return key in known or key in names.KNOWN
 
-    return read_table(data, name=name, sheet=sheet, known_headers=is_known)
+    return read_table(data, name=name, sheet=sheet, known_headers=is_known, most_rows=most_rows)
 
 
 def _unit(text: str) -> str:

@@ -13,6 +13,7 @@ from apps.records.plan_columns import (
     BELIEFS,
     FIGURES,
     LIMITS,
+    MAX_PLAN_ROWS,
     SCALES,
     SPANS,
     check_interval_header,
@@ -27,7 +28,6 @@ from apps.tables import CellError, Row, Table, number_reader
 from apps.tables.cells import NO_VALUE
 from apps.tables.errors import listed
 
-MAX_PLAN_ROWS = 50_000
 NAME_LENGTH = 200
 SHAPE_ENDS = (0.3, 12.0)
 _LARGEST = 10**12

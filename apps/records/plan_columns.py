@@ -8,6 +8,7 @@ from apps.records.errors import RecordError, quoted
 from apps.tables import Table, find_column, normal_header, read_table
 from apps.tables.errors import listed
 
+MAX_PLAN_ROWS = 50_000
 # Each role's header names, best first. Only whole headers count: a cost in the wrong role is wrong advice.
 _NAMES = {
     "class": "class, asset class, equipment class, object type, EQART, asset type, equipment type, "
@@ -85,7 +86,9 @@ def open_plan(data: bytes, *, name: str, sheet: str | None = None, encoding: str
     def is_known(header: str) -> bool:
         return _key(header) in _KNOWN or _bare(header) in _KNOWN or _is_lead(header)
 
-    return read_table(data, name=name, sheet=sheet, encoding=encoding, known_headers=is_known)
+    return read_table(
+        data, name=name, sheet=sheet, encoding=encoding, known_headers=is_known, most_rows=MAX_PLAN_ROWS
+    )
 
 
 def plan_columns(

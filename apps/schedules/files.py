@@ -69,7 +69,12 @@ def read_blocks(system: System, content: bytes, *, sheet: str = "", decimal_mark
     try:
         if len(content) > MOST_BYTES:
             raise TableError(_("The file is larger than the limit of %d MB.") % (MOST_BYTES // 10**6))
-        table = read_table(content, sheet=sheet, known_headers=lambda cell: normal_header(cell) in _KNOWN)
+        table = read_table(
+            content,
+            sheet=sheet,
+            known_headers=lambda cell: normal_header(cell) in _KNOWN,
+            most_rows=MOST_COMPONENTS,
+        )
         columns = _columns(table)
         readers = {role: _reader(system, table, role, at, decimal_mark) for role, at in columns.items()}
     except TableError as error:

@@ -45,8 +45,13 @@ def _lines(lines: Sequence[int]) -> str:
 
 
 def build_table(
-    records: Iterator[Record], known_headers: Callable[[str], bool] | None, separator: str | None = None
+    records: Iterator[Record],
+    known_headers: Callable[[str], bool] | None,
+    separator: str | None = None,
+    most_rows: int | None = None,
 ) -> Table:
+    if most_rows:
+        records = _bounded(records, most_rows)
     head = list(islice((record for record in records if any(record[1])), SAMPLE_ROWS))
     if not head:
         raise TableError("The file is empty: it holds no header and no rows. Export it again.")
@@ -74,6 +79,14 @@ def build_table(
     mark_shifted_rows(rows, suspects, separator)
     _drop_blank_columns(table, rows)
     return table
+
+
+def _bounded(records: Iterator[Record], most_rows: int) -> Iterator[Record]:
+    """Stops only well past the limit, as titles, repeated headers and totals are no rows."""
+    filled = (record for record in records if any(record[1]))
+    yield from islice(filled, 2 * most_rows + SAMPLE_ROWS)
+    if next(filled, None):
+        raise TableError(f"The table has more than {most_rows:,} rows, which is the limit.")
 
 
 def _describes(cells: Sequence[str], below: Sequence[str]) -> bool:

@@ -28,7 +28,11 @@ def is_markup(data: bytes) -> bool:
 
 
 def read_markup(
-    data: bytes, sheet: str | None, encoding: str | None, known_headers: Callable[[str], bool] | None
+    data: bytes,
+    sheet: str | None,
+    encoding: str | None,
+    known_headers: Callable[[str], bool] | None,
+    most_rows: int | None,
 ) -> Table:
     if len(data) > MAX_MARKUP_BYTES:
         raise TableError(
@@ -43,7 +47,7 @@ def read_markup(
         for name, records in tables.items()
     ]
     name = choose_sheet(previews, sheet, known_headers)
-    table = build_table(iter(tables[name]), known_headers)
+    table = build_table(iter(tables[name]), known_headers, most_rows=most_rows)
     table.notes[:0] = notes
     record_choice(table, name, previews)
     return table

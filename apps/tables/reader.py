@@ -24,11 +24,13 @@ def read_table(
     sheet: str | None = None,
     encoding: str | None = None,
     known_headers: Callable[[str], bool] | None = None,
+    most_rows: int | None = None,
 ) -> Table:
     """Read a table as people save it. The content tells the format; `name` only appears in refusals.
 
     `known_headers` says whether a cell is a column name that the caller knows. It helps to find the
     header under title rows, and the right sheet. `sheet` applies to workbooks and `encoding` to text.
+    `most_rows` is a limit that the caller checks: a table far past it is refused without being read whole.
     """
     try:
         if len(data) > MAX_BYTES:
@@ -36,11 +38,11 @@ def read_table(
                 f"The file is larger than the limit of {MAX_BYTES // 10**6} MB. Export it in parts."
             )
         if is_workbook(data):
-            table = read_workbook(data, sheet or None, known_headers)
+            table = read_workbook(data, sheet or None, known_headers, most_rows)
         elif is_markup(data):
-            table = read_markup(data, sheet or None, encoding, known_headers)
+            table = read_markup(data, sheet or None, encoding, known_headers, most_rows)
         else:
-            table = _read_text(data, encoding, known_headers)
+            table = _read_text(data, encoding, known_headers, most_rows)
         return _split_single_column(table, known_headers)
     except TableError as error:
         if not name or isinstance(error, AmbiguityError):
@@ -48,7 +50,9 @@ def read_table(
         raise TableError(f"{quoted(name)}: {error}") from None
 
 
-def _read_text(data: bytes, encoding: str | None, known_headers: Callable[[str], bool] | None) -> Table:
+def _read_text(
+    data: bytes, encoding: str | None, known_headers: Callable[[str], bool] | None, most_rows: int | None
+) -> Table:
     refuse_other_formats(data)
     if max(data.count(b"\n"), data.count(b"\r") // 2) > MAX_ROWS + SAMPLE_ROWS:
         raise TableError(
@@ -57,7 +61,7 @@ def _read_text(data: bytes, encoding: str | None, known_headers: Callable[[str],
     notes: list[str] = []
     blocks = text_blocks(data, choose_encoding(data, encoding, notes))
     records, separator = text_records(clean_lines(blocks), known_headers)
-    table = build_table(records, known_headers, separator)
+    table = build_table(records, known_headers, separator, most_rows)
     table.notes[:0] = notes
     return table
 

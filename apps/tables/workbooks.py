@@ -26,7 +26,9 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, b"PK\x05\x06", _COMPOUND_FILE))
 
 
-def read_workbook(data: bytes, sheet: str | None, known_headers: Callable[[str], bool] | None) -> Table:
+def read_workbook(
+    data: bytes, sheet: str | None, known_headers: Callable[[str], bool] | None, most_rows: int | None
+) -> Table:
     if not data.startswith(_COMPOUND_FILE):
         data = checked_package(data, sheet)
     elif "EncryptedPackage".encode("utf-16-le") in data:
@@ -39,7 +41,7 @@ def read_workbook(data: bytes, sheet: str | None, known_headers: Callable[[str],
         ]
         name = choose_sheet(previews, sheet, known_headers)
         errors = error_cells(data, name) if data.startswith(_ZIP) else {}
-        table = build_table(_records(ask, name, errors), known_headers)
+        table = build_table(_records(ask, name, errors), known_headers, most_rows=most_rows)
     record_choice(table, name, previews)
     return table
 

@@ -52,7 +52,7 @@ def in_the_code():
         "Upload: Assets": of("equipment.imports.rows", "MAX_BYTES", "MAX_ROWS"),
         "Upload: Meter": of("equipment.meter_forms", "MAX_BYTES", "MAX_READINGS"),
         "Upload: PM plan": of("review.plan.importing", "MAX_PLAN_BYTES")
-        + of("records.plan", "MAX_PLAN_ROWS"),
+        + of("records.plan_columns", "MAX_PLAN_ROWS"),
         "Upload: Keyword": of("history.analysis.forms", "_LARGEST_RULES_FILE")
         + of("records.rules", "MAX_RULES"),
         "Upload: FMEA": of("fmea.files.reading", "MOST_BYTES", "MOST_MODES"),

@@ -4,7 +4,15 @@ import random
 
 import pytest
 
-from apps.tables import MAX_CELL_LENGTH, MAX_COLUMNS, MAX_ROWS, AmbiguityError, TableError, read_table
+from apps.tables import (
+    MAX_CELL_LENGTH,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    AmbiguityError,
+    TableError,
+    read_table,
+    write_xlsx,
+)
 
 from .samples import HEADERS, ROWS, ods, xlsx, zipped
 
@@ -88,3 +96,19 @@ def test_a_question_survives_the_way_to_another_process():
         ("dmy", "mdy"),
         2,
     )
+
+
+@pytest.mark.parametrize("form", ["text", "page", "workbook"])
+def test_a_table_far_past_the_callers_limit_is_not_read_to_its_end(form):
+    def table(rows):
+        if form == "workbook":
+            return write_xlsx({"Table": (["age"], [[1]] * rows)})
+        return (
+            b"age\n" + b"1\n" * rows
+            if form == "text"
+            else b"<table><tr><td>age" + b"<tr><td>1" * rows + b"</table>"
+        )
+
+    assert len(read_table(table(500), most_rows=500).rows) == 500
+    with pytest.raises(TableError, match="more than 500 rows"):
+        read_table(table(3000), most_rows=500)

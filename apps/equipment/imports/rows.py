@@ -63,7 +63,13 @@ class Reading:
 def open_table(kind: str, content: bytes, *, name: str = "", sheet: str = "") -> Table:
     if len(content) > MAX_BYTES:
         raise TableError(f"The file is larger than {MAX_BYTES // 10**6} MB. Import it in parts.")
-    table = read_table(content, name=name, sheet=sheet, known_headers=partial(known_columns.is_known, kind))
+    table = read_table(
+        content,
+        name=name,
+        sheet=sheet,
+        known_headers=partial(known_columns.is_known, kind),
+        most_rows=MAX_ROWS,
+    )
     if len(table.rows) > MAX_ROWS:
         raise TableError(
             f"The file has {len(table.rows):,} rows; the limit is {MAX_ROWS:,}. Import it in parts."

@@ -74,7 +74,7 @@ class Reading:
 def open_table(content: bytes, *, name: str, sheet: str = "") -> Table:
     if len(content) > MOST_BYTES:
         raise TableError(_("The file is larger than the limit of %(size)d MB.") % {"size": MOST_BYTES / 1e6})
-    table = read_table(content, name=name, sheet=sheet, known_headers=columns.is_known)
+    table = read_table(content, name=name, sheet=sheet, known_headers=columns.is_known, most_rows=MOST_MODES)
     if not all(table.headers) and columns.names_ratings(table.headers):
         # These may be the lower of two rows of headers, under cells that are merged down over both.
         with suppress(TableError):

@@ -20,6 +20,7 @@ from apps.records import (
     read_rules,
     split_phrases,
 )
+from apps.records.rules import MAX_RULES
 from apps.tables import TableError, read_table
 
 _LARGEST_RULES_FILE = 5_000_000
@@ -122,7 +123,7 @@ class RulesFileForm(forms.Form):
         if (file.size or 0) > _LARGEST_RULES_FILE:
             raise forms.ValidationError(_("A rules file can have at most 5 MB."))
         try:
-            self.rules = read_rules(read_table(file.read(), name=file.name or ""))
+            self.rules = read_rules(read_table(file.read(), name=file.name or "", most_rows=MAX_RULES))
         except (RecordError, TableError) as error:
             raise forms.ValidationError(str(error)) from error
         return file

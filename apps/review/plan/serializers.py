@@ -7,7 +7,8 @@ from rest_framework import serializers
 from apps.equipment.models import PMTask
 from apps.methods.review.inspections import MOST_DEVICES
 from apps.records.measures import INTERVAL_UNITS
-from apps.records.plan import MAX_PLAN_ROWS, NAME_LENGTH
+from apps.records.plan import NAME_LENGTH
+from apps.records.plan_columns import MAX_PLAN_ROWS
 from apps.review.plan.models import PlanImport, TaskReview, Verdict
 from apps.web.api import BoundedList, JSONParser, StrictInput
 
