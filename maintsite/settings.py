@@ -12,6 +12,7 @@ from maintsite import __version__
 from maintsite.logs import logging_settings
 from maintsite.mail import mail_settings
 from maintsite.secret import stored_secret_key
+from maintsite.security import https_only, oidc_provider, requests_per_minute
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel holds templates and static files inside the package; a checkout holds them beside it.
@@ -31,8 +32,14 @@ OUTSIDE_HOSTS = [host.strip() for host in _hosts if host.strip()]
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *OUTSIDE_HOSTS]
 CSRF_TRUSTED_ORIGINS = [f"{_public.scheme}://{_public.netloc}"] if _public.netloc else []
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+SECURE_SSL_REDIRECT = SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = https_only(os.environ)
+SECURE_HSTS_SECONDS = 365 * 24 * 3600 if SECURE_SSL_REDIRECT else 0
+SECURE_SSL_HOST = _public.netloc or None
+SECURE_REDIRECT_EXEMPT = [r"^(health|ready)/$"]  # Health checks come over loopback, past the proxy.
+OIDC_PROVIDER = oidc_provider(os.environ)
+REQUESTS_PER_MINUTE = requests_per_minute(os.environ)
 
-# Invitations can be sent by e-mail once a mail server is named.
+# Invitations and password links can be sent by e-mail once a mail server is named.
 _mail = mail_settings(os.environ.get("MAINTSITE_EMAIL_URL", ""), os.environ.get("MAINTSITE_EMAIL_FROM", ""))
 EMAIL_HOST, EMAIL_PORT, DEFAULT_FROM_EMAIL = _mail.host, _mail.port, _mail.sender
 EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.user, _mail.password
@@ -104,6 +111,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "apps.accounts.rates.limit",
 ]
 ROOT_URLCONF = "maintsite.urls"
 WSGI_APPLICATION = "maintsite.wsgi.application"
@@ -137,6 +145,7 @@ WHITENOISE_USE_FINDERS = True  # No collectstatic step.
 AUTH_USER_MODEL = "accounts.User"
 LOGIN_URL = LOGOUT_REDIRECT_URL = "accounts:sign_in"
 LOGIN_REDIRECT_URL = "accounts:home"
+PASSWORD_RESET_TIMEOUT = 24 * 3600
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")

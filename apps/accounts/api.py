@@ -7,8 +7,17 @@ from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import authentication, exceptions, permissions
 from rest_framework.request import Request
 
-from apps.accounts.models import ApiToken, Plant, Role, User
+from apps.accounts.models import ApiToken, Plant, Role, Scope, User
 from apps.accounts.tokens import find_token
+
+# The routes, by name, to which a CMMS's token may POST.
+_CMMS_WRITES = (
+    "order-list",
+    "import-list",
+    "import-confirm",
+    "api-meter-readings-list",
+    "api-changes-acknowledge",
+)
 
 
 class TokenAuthentication(authentication.BaseAuthentication):
@@ -18,7 +27,10 @@ class TokenAuthentication(authentication.BaseAuthentication):
             return None
         token = find_token(secret.strip())
         if token is None:
-            raise exceptions.AuthenticationFailed("The token is unknown or revoked.")
+            raise exceptions.AuthenticationFailed("The token is unknown, expired or revoked.")
+        token.member.role = (
+            token.role
+        )  # For this request only, so that every check of the role obeys the scope.
         return token.member.user, token
 
     def authenticate_header(self, request: Request) -> str:
@@ -34,7 +46,7 @@ class _TokenScheme(OpenApiAuthenticationExtension):
 
 
 def may_write(token: ApiToken) -> bool:
-    return token.member.has_role(Role.ENGINEER) and not token.read_only
+    return token.role != Role.VIEWER and token.scope != Scope.CMMS
 
 
 class MemberPermission(permissions.BasePermission):
@@ -44,7 +56,12 @@ class MemberPermission(permissions.BasePermission):
         token = request.auth
         if not isinstance(token, ApiToken):
             return False
-        return request.method in permissions.SAFE_METHODS or may_write(token)
+        if request.method in permissions.SAFE_METHODS:
+            return True
+        if token.scope == Scope.CMMS and token.role != Role.VIEWER:
+            self.message = "A CMMS's token may only read, send orders and readings, and acknowledge changes."
+            return request.method == "POST" and view.request.resolver_match.url_name in _CMMS_WRITES
+        return may_write(token)
 
 
 class PlantAPI:

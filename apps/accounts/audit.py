@@ -21,3 +21,16 @@ def record(
         if before.get(name) != after.get(name)
     }
     AuditEntry.objects.create(plant=plant, user=user, action=action, subject=str(subject), changes=changes)
+
+
+def record_for_account(
+    account: User,
+    *,
+    by: User | None,
+    action: str,
+    before: Mapping[str, Any] | None = None,
+    after: Mapping[str, Any] | None = None,
+) -> None:
+    """Tell each of the person's plants of a change in who can sign in as them."""
+    for member in account.memberships.select_related("plant"):
+        record(plant=member.plant, user=by, action=action, subject=account, before=before, after=after)

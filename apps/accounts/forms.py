@@ -1,13 +1,14 @@
 from functools import cache
+from typing import Any
 from zoneinfo import available_timezones
 
 from django import forms
 from django.contrib.auth import password_validation
-from django.contrib.auth.forms import BaseUserCreationForm, UsernameField
+from django.contrib.auth.forms import BaseUserCreationForm, PasswordChangeForm, SetPasswordForm, UsernameField
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext_lazy as _
 
-from apps.accounts.models import Role, User
+from apps.accounts.models import Role, Scope, User
 from apps.accounts.services import setup_code
 
 _PASSWORD_HELP = _("At least 8 characters, and not a common password.")
@@ -70,9 +71,69 @@ class MemberForm(RoleForm):
         validators=[password_validation.validate_password],
         help_text=_("Only for someone with no account yet. They can change it after signing in."),
     )
-    field_order = ["username", "role", "password"]
+    email = forms.EmailField(
+        label=_("E-mail address"),
+        required=False,
+        max_length=254,
+        help_text=_("Optional, and only for a new account. A link to reset the password can be sent there."),
+    )
+    field_order = ["username", "role", "password", "email"]
 
 
 class TokenForm(forms.Form):
     name = forms.CharField(label=_("What is it for?"), max_length=100)
+    scope = forms.TypedChoiceField(
+        label=_("What may it do?"), choices=Scope.choices, required=False, empty_value=Scope.OWNER
+    )
     read_only = forms.BooleanField(label=_("Read only"), required=False)
+    days = forms.IntegerField(
+        label=_("Expires after (days)"),
+        required=False,
+        min_value=1,
+        max_value=3650,
+        help_text=_("If blank, it works until it is revoked."),
+    )
+
+
+class _PlainHelp(forms.Form):
+    """One sentence in place of Django's list of password rules."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["new_password1"].help_text = _PASSWORD_HELP
+        self.fields["new_password2"].help_text = ""
+
+
+class NewPasswordForm(SetPasswordForm, _PlainHelp):
+    pass
+
+
+class ChangePasswordForm(PasswordChangeForm, _PlainHelp):
+    pass
+
+
+class ForgottenForm(forms.Form):
+    email = forms.EmailField(label=_("E-mail address"), max_length=254)
+
+
+class OwnPasswordForm(forms.Form):
+    """Whoever finds a browser signed in must not be able to make a way back in."""
+
+    password = forms.CharField(
+        label=_("Your password"),
+        strip=False,
+        widget=forms.PasswordInput(attrs={"autocomplete": "current-password"}),
+    )
+
+    def __init__(self, user: User, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.user = user
+
+    def clean_password(self) -> None:
+        if not self.user.check_password(self.cleaned_data["password"]):
+            raise forms.ValidationError(_("This is not your password."))
+
+
+class EmailForm(OwnPasswordForm):
+    email = forms.EmailField(label=_("E-mail address"), max_length=254, required=False)
+    field_order = ["email", "password"]

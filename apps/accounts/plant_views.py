@@ -1,5 +1,6 @@
-"""A plant's settings: its details, members, API tokens and audit trail."""
+"""A plant's settings: its details, members and API tokens."""
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
@@ -9,12 +10,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from apps.accounts import services
+from apps.accounts import passwords, services
 from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.forms import MemberForm, PlantForm, RoleForm, TokenForm
-from apps.accounts.models import ApiToken, AuditEntry, Member, Plant, Role
+from apps.accounts.models import ApiToken, Member, Plant, Role
 from apps.accounts.tokens import create_token, revoke_token
-from apps.web.lists import paginate
 
 
 @plant_view(read=Role.ADMINISTRATOR)
@@ -64,6 +64,20 @@ def change_member(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     return redirect("accounts:members", plant.slug)
 
 
+@plant_view(read=Role.ADMINISTRATOR)
+@require_POST
+@never_cache
+def password_link(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
+    member = get_object_or_404(Member, plant=plant, pk=pk)
+    try:
+        path = passwords.issue_link(member, by=request.user)
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+        return redirect("accounts:members", plant.slug)
+    link = settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
+    return render(request, "accounts/password_link.html", {"member": member, "link": link})
+
+
 def _visible_tokens(member: Member) -> QuerySet[ApiToken]:
     rows = ApiToken.objects.filter(plant=member.plant).select_related("member__user").order_by("-pk")
     return rows if member.has_role(Role.ADMINISTRATOR) else rows.filter(member=member)
@@ -86,9 +100,3 @@ def revoke(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     revoke_token(get_object_or_404(_visible_tokens(request.member), pk=pk), user=request.user)
     messages.success(request, _("The token is revoked."))
     return redirect("accounts:tokens", plant.slug)
-
-
-@plant_view(read=Role.ADMINISTRATOR)
-def audit_trail(request: PlantRequest, plant: Plant) -> HttpResponse:
-    entries = AuditEntry.objects.filter(plant=plant).select_related("user").order_by("-pk")
-    return render(request, "accounts/audit.html", {"page": paginate(request, entries)})

@@ -66,18 +66,30 @@ def raise_revision(plant: Plant) -> None:
 
 
 @transaction.atomic
-def add_member(*, plant: Plant, by: User, username: str, role: str, password: str = "") -> Member:
+def change_email(user: User, *, email: str) -> None:
+    before, user.email = {"email": user.email or None}, email
+    user.save(update_fields=["email"])
+    after = {"email": email or None}
+    audit.record_for_account(user, by=user, action="changed e-mail address", before=before, after=after)
+
+
+@transaction.atomic
+def add_member(
+    *, plant: Plant, by: User, username: str, role: str, password: str = "", email: str = ""
+) -> Member:
     """Add a person who has an account, or with `password` a new one."""
     lock_plant(plant)
     user = User.objects.filter(username__iexact=username).first()
     if user is None:
         if not password:
             raise ValidationError({"password": _("Nobody has this username yet. Give a first password.")})
-        user = User.objects.create_user(username=username, password=password)
+        user = User.objects.create_user(username=username, password=password, email=email)
     elif Member.objects.filter(plant=plant, user=user).exists():
         raise ValidationError({"username": _("This person is a member already.")})
     elif password:
         raise ValidationError({"password": _("This username has an account. To add it, give no password.")})
+    elif email:
+        raise ValidationError({"email": _("This username has an account. Only its owner sets its address.")})
     audit.record(plant=plant, user=by, action="added member", subject=user, after={"role": role})
     return Member.objects.create(plant=plant, user=user, role=role)
 

@@ -1,19 +1,16 @@
-"""Pages outside any plant: the first start, signing in and choosing a plant."""
+"""Pages outside any plant: the first start, and choosing a plant."""
 
-from typing import Any, cast
+from typing import cast
 
 from django.conf import settings
-from django.contrib import messages
 from django.contrib.auth import login
-from django.contrib.auth import views as auth_views
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse_lazy
 from django.utils.translation import gettext as _
 
-from apps.accounts import services
+from apps.accounts import attempts, services
 from apps.accounts.forms import FirstAdministratorForm, PlantForm
 from apps.accounts.models import Member, User
 
@@ -37,26 +34,10 @@ def setup(request: HttpRequest) -> HttpResponse:
             form.add_error(None, error)
         else:
             login(request, user)
-            return redirect("accounts:plants")
+            response = redirect("accounts:plants")
+            attempts.remember_browser(response, user)
+            return response
     return render(request, "accounts/setup.html", {"form": form})
-
-
-class SignIn(auth_views.LoginView):
-    template_name = "accounts/sign_in.html"
-
-    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        if not User.objects.exists():
-            return redirect("accounts:setup")
-        return super().dispatch(request, *args, **kwargs)
-
-
-class ChangePassword(auth_views.PasswordChangeView):
-    template_name = "accounts/password.html"
-    success_url = reverse_lazy("accounts:home")
-
-    def form_valid(self, form: Any) -> HttpResponse:
-        messages.success(self.request, _("Your password is changed."))
-        return super().form_valid(form)
 
 
 @login_required
