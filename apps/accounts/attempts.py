@@ -35,7 +35,7 @@ class TooManyAttemptsError(Exception):
 
 
 def count(limits: Limits) -> None:
-    """Count an attempt before it is made, so that a burst cannot slip through. A refused one counts nothing."""
+    """Count an attempt before it is made, so that no burst slips through. A refused one counts nothing."""
     now = timezone.now()
     Tally.objects.filter(ends_at__lte=now).delete()
     with transaction.atomic():

@@ -1,4 +1,4 @@
-"""Talking to the OpenID Connect provider. Authlib checks state, signature, issuer, audience, age and nonce."""
+"""The OpenID Connect provider. Authlib checks state, signature, issuer, audience, age and nonce."""
 
 import logging
 from collections.abc import Iterator

@@ -1,8 +1,11 @@
 import re
+from datetime import timedelta
 
 import pytest
+from django.db.models import F
 from rest_framework.test import APIClient
 
+from apps.accounts import audit
 from apps.accounts.models import ApiToken, AuditEntry, Member, Role, User
 
 MEMBERS = "/p/north/settings/members/"
@@ -80,3 +83,49 @@ def test_a_read_only_token_cannot_write(api, engineer):
     program = api(engineer, read_only=True)
     assert program.get("/api/v1/assets/").status_code == 200
     assert program.post("/api/v1/assets/", {"number": "P-1"}).status_code == 403
+
+
+def test_a_token_keeps_its_scope_and_ends_when_it_expires(sign_in, administrator):
+    session = sign_in(administrator)
+    page = session.post(TOKENS, {"name": "SAP", "scope": "cmms", "days": 30})
+    program = APIClient(HTTP_AUTHORIZATION=f"Bearer {page.context['secret']}")
+    assert AuditEntry.objects.get().changes == {"scope": [None, "cmms"], "days": [None, 30]}
+    order = {"asset": "K-1", "date": "2023-01-01", "type": "failure"}
+    assert program.post("/api/v1/orders/", {"orders": [order], "create_assets": True}).status_code == 200
+    assert "CMMS" in program.post("/api/v1/assets/", {"number": "P-1"}).json()["detail"]
+    for days, status in ((29, 200), (1, 401)):
+        ApiToken.objects.update(expires_at=F("expires_at") - timedelta(days))
+        assert program.get("/api/v1/plant/").status_code == status
+    assert "Expired" in session.get(TOKENS).text
+    assert administrator.memberships.get().role == Role.ADMINISTRATOR
+
+
+@pytest.mark.parametrize("scope", ["engineer", "cmms"])
+def test_no_scope_gives_more_than_its_owner_has(sign_in, viewer, scope):
+    secret = sign_in(viewer).post(TOKENS, {"name": "SAP", "scope": scope}).context["secret"]
+    assert APIClient(HTTP_AUTHORIZATION=f"Bearer {secret}").post("/api/v1/orders/").status_code == 403
+
+
+@pytest.mark.parametrize(
+    ("query", "subjects"),
+    [
+        ({}, ["P-2", "P-1"]),
+        ({"who": "engineer"}, ["P-1"]),
+        ({"action": "deleted asset"}, ["P-2"]),
+        ({"q": "p-2"}, ["P-2"]),
+        ({"q": "slurry"}, ["P-1"]),
+        ({"since": "2024-03-02", "until": "2024-03-02"}, ["P-1"]),  # By the plant's clock.
+        ({"until": "2024-03-01"}, []),
+        ({"until": "9999-12-31", "since": "0001-01-01"}, ["P-2", "P-1"]),
+        ({"since": "soon"}, []),
+        ({"who": "outsider"}, []),
+    ],
+)
+def test_the_audit_trail_is_filtered(sign_in, administrator, engineer, outsider, plant, other_plant, query, subjects):
+    audit.record(plant=plant, user=engineer, action="changed asset", subject="P-1", after={"name": "Slurry pump"})
+    AuditEntry.objects.update(created_at="2024-03-01T23:30Z")
+    audit.record(plant=plant, user=None, action="deleted asset", subject="P-2")
+    audit.record(plant=other_plant, user=outsider, action="deleted asset", subject="P-3")
+    page = sign_in(administrator).get("/p/north/settings/audit/", query)
+    assert [entry.subject for entry in page.context["page"]] == subjects
+    assert "outsider</option>" not in page.text
