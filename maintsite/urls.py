@@ -15,6 +15,8 @@ from apps.schedules import api as schedules_api
 from apps.web import views as web
 from maintsite.demo.views import create_demo
 
+# It has no template with which to answer OPTIONS.
+_api_docs = SpectacularSwaggerSplitView.as_view(url_name="api-schema", http_method_names=["get", "head"])
 _api = [
     path("plant/", PlantView.as_view(), name="api-plant"),
     *changes_api.router.urls,
@@ -28,7 +30,7 @@ _api = [
     *fmea_api.router.urls,
     *schedules_api.router.urls,
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api-schema"), name="api-docs"),
+    path("docs/", _api_docs, name="api-docs"),
     re_path("", web.unknown_api_route),
 ]
 _WITH_PAGES = (

@@ -35,7 +35,9 @@ def connect(user: User, claims: Claims) -> None:
         # One who tried single sign-on first has an empty second account, which may give way.
         if other.is_superuser or other.has_usable_password() or other.memberships.exists():
             raise ValidationError(_("This single sign-on belongs to another account here."))
-        other.delete()
+        identity.delete()
+        # Not deleted: if it was once a member, the audit trail names it.
+        User.objects.filter(pk=other.pk).update(is_active=False)
     user.identities.all().delete()
     Identity.objects.create(user=user, issuer=claims["iss"], subject=claims["sub"])
     audit.record_for_account(user, by=user, action="connected single sign-on")

@@ -15,6 +15,8 @@ from apps.accounts.identities import Claims
 
 _PATIENCE_SECONDS = 10
 _LONGEST_SUBJECT = 255
+# What Authlib raises on an answer of the wrong shape.
+_MALFORMED = (ValueError, LookupError, TypeError, AttributeError, RuntimeError)
 
 logger = logging.getLogger(__name__)
 
@@ -66,16 +68,7 @@ def _provider() -> Iterator[Any]:
                 "default_timeout": _PATIENCE_SECONDS,
             },
         )
-    # A failed request is an OSError; the last four are what a malformed answer raises.
-    except (
-        AuthlibBaseError,
-        JoseError,
-        OSError,
-        ValueError,
-        TypeError,
-        AttributeError,
-        RuntimeError,
-    ) as error:
+    except (AuthlibBaseError, JoseError, OSError, *_MALFORMED) as error:  # A failed request is an OSError.
         logger.warning("Single sign-on failed: %.300r", error)
         raise ValidationError(
             _("Single sign-on failed. Try again; if it fails again, the server’s log says why.")

@@ -25,6 +25,9 @@ from apps.runs.limits import time_limit_seconds
 from apps.runs.models import Run
 from apps.runs.services import cancel_run, start_run
 
+# The tables are too long for the audit trail.
+_AUDITED = ("name", "first_day", "period_length", "unit", "options", "panel_id", "run_id", "plan")
+
 
 def next_month(plant: Plant) -> date:
     return (today(plant).replace(day=1) + timedelta(32)).replace(day=1)
@@ -66,16 +69,16 @@ def _check(scenario: Scenario) -> None:
             raise ValidationError({"machines": fault})
 
 
-def _save(scenario: Scenario) -> None:
+def _settle(scenario: Scenario) -> None:
     _check(scenario)
     names, count = set(scenario.names), len(scenario.periods)
     scenario.cells = [cell for cell in scenario.cells if cell["machine"] in names and cell["period"] <= count]
-    scenario.save()
 
 
 @transaction.atomic
 def create_scenario(scenario: Scenario, *, user: User | None) -> Scenario:
-    _save(scenario)
+    _settle(scenario)
+    scenario.save()
     audit.record(plant=scenario.plant, user=user, action="created overhaul scenario", subject=scenario)
     return scenario
 
@@ -85,13 +88,23 @@ def changing(scenario: Scenario, *, user: User | None, action: str = "changed") 
     """Change the scenario inside this. The lock keeps two people's edits of different rows from clashing."""
     with transaction.atomic():
         scenario.refresh_from_db(from_queryset=Scenario.objects.select_for_update())
-        before = digest_of(scenario), scenario.name, scenario.unit, scenario.plan, scenario.run_id
+        before = _values(scenario)
         yield
-        _save(scenario)
-        if before != (digest_of(scenario), scenario.name, scenario.unit, scenario.plan, scenario.run_id):
+        _settle(scenario)
+        if before != (after := _values(scenario)):
+            scenario.save()
             audit.record(
-                plant=scenario.plant, user=user, action=f"{action} overhaul scenario", subject=scenario
+                plant=scenario.plant,
+                user=user,
+                action=f"{action} overhaul scenario",
+                subject=scenario,
+                before={name: before[name] for name in _AUDITED},
+                after={name: after[name] for name in _AUDITED},
             )
+
+
+def _values(scenario: Scenario) -> dict[str, Any]:
+    return {field.attname: deepcopy(getattr(scenario, field.attname)) for field in Scenario._meta.fields}
 
 
 def create_example(*, plant: Plant, user: User | None, options: Mapping[str, Any] | None = None) -> Scenario:
@@ -124,7 +137,7 @@ def create_example(*, plant: Plant, user: User | None, options: Mapping[str, Any
 
 def copy_scenario(scenario: Scenario, *, user: User | None, name: str = "") -> Scenario:
     """The copy shares the run until it is solved itself."""
-    values = {field.attname: deepcopy(getattr(scenario, field.attname)) for field in Scenario._meta.fields}
+    values = _values(scenario)
     name = tidy(name) or _("%s (copy)") % scenario.name[: NAME_LENGTH - 20]
     return create_scenario(Scenario(**values | {"id": None, "name": name[:NAME_LENGTH]}), user=user)
 

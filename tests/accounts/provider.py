@@ -64,7 +64,10 @@ class Provider(ThreadingHTTPServer):
         if (name, dict(parse_qsl(f"secret={secret}"))["secret"]) != (CLIENT, SECRET):
             return 401, {"error": "invalid_client"}
         challenge = _encoded(hashlib.sha256(given["code_verifier"].encode()).digest())
-        if not visit or (visit["code_challenge"], visit["redirect_uri"]) != (challenge, given["redirect_uri"]):
+        if not visit or (visit["code_challenge"], visit["redirect_uri"]) != (
+            challenge,
+            given["redirect_uri"],
+        ):
             return 400, {"error": "invalid_grant"}
         now = int(time.time())
         claims = {"iss": self.url, "aud": CLIENT, "iat": now, "exp": now + 300, "nonce": visit["nonce"]}

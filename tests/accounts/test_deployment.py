@@ -15,7 +15,9 @@ HOST = "maintsite.example.com"
 PUBLIC = {"MAINTSITE_PUBLIC_URL": f"https://{HOST}"}
 PROXIED = PUBLIC | {"MAINTSITE_TRUSTED_PROXY": "127.0.0.1"}
 STRICT = PROXIED | {"MAINTSITE_HTTPS_ONLY": "1"}
-OIDC = PUBLIC | {f"MAINTSITE_OIDC_{name}": "https://id.example" for name in ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")}
+OIDC = PUBLIC | {
+    f"MAINTSITE_OIDC_{name}": "https://id.example" for name in ("ISSUER", "CLIENT_ID", "CLIENT_SECRET")
+}
 
 
 @pytest.fixture

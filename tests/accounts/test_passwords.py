@@ -118,7 +118,9 @@ def test_no_link_for_oneself_the_installations_administrator_or_single_sign_on(
 
 
 @pytest.mark.parametrize("since", ["joined a plant", "promoted", "switched off", "issuer left", "a day"])
-def test_a_link_ends_with_the_right_to_issue_it(person, issue, administrator, other_plant, monkeypatch, since):
+def test_a_link_ends_with_the_right_to_issue_it(
+    person, issue, administrator, other_plant, monkeypatch, since
+):
     link, later = issue(person), datetime.now() + timedelta(hours=25)
     {
         "joined a plant": lambda: Member.objects.create(plant=other_plant, user=person, role=Role.VIEWER),
@@ -162,6 +164,8 @@ def test_the_address_changes_only_with_the_password(person, sign_in):
 
 def test_an_administrator_gives_an_address_to_a_new_account_only(sign_in, administrator, outsider):
     session, given = sign_in(administrator), {"role": "viewer", "email": "new@plant.example"}
-    assert "Only its owner" in session.post("/p/north/settings/members/", given | {"username": "outsider"}).text
+    assert (
+        "Only its owner" in session.post("/p/north/settings/members/", given | {"username": "outsider"}).text
+    )
     session.post("/p/north/settings/members/", given | {"username": "planner", "password": NEW})
     assert User.objects.get(email="new@plant.example").username == "planner"

@@ -121,8 +121,12 @@ def test_no_scope_gives_more_than_its_owner_has(sign_in, viewer, scope):
         ({"who": "outsider"}, []),
     ],
 )
-def test_the_audit_trail_is_filtered(sign_in, administrator, engineer, outsider, plant, other_plant, query, subjects):
-    audit.record(plant=plant, user=engineer, action="changed asset", subject="P-1", after={"name": "Slurry pump"})
+def test_the_audit_trail_is_filtered(
+    sign_in, administrator, engineer, outsider, plant, other_plant, query, subjects
+):
+    audit.record(
+        plant=plant, user=engineer, action="changed asset", subject="P-1", after={"name": "Slurry pump"}
+    )
     AuditEntry.objects.update(created_at="2024-03-01T23:30Z")
     audit.record(plant=plant, user=None, action="deleted asset", subject="P-2")
     audit.record(plant=other_plant, user=outsider, action="deleted asset", subject="P-3")

@@ -58,7 +58,11 @@ def test_a_first_visit_makes_an_account_with_no_plant_and_no_password(provider, 
     provider.claims |= {"email": "planner@plant.example", "email_verified": True}
     assert "add your username, planner" in visit(client).text
     user = User.objects.get(username=who(client))
-    assert (user.email, user.is_superuser, user.has_usable_password()) == ("planner@plant.example", False, False)
+    assert (user.email, user.is_superuser, user.has_usable_password()) == (
+        "planner@plant.example",
+        False,
+        False,
+    )
     assert client.get("/p/north/").status_code == 404
     assert "no password here" in client.post("/password/email/", {"email": "else@plant.example"}).text
 
@@ -151,7 +155,9 @@ def test_a_name_takes_over_no_account(provider):
     assert_refused(visit(), "exists already")
 
 
-@pytest.mark.parametrize(("verified", "kept"), [(True, True), (False, False), ("false", False), (None, False)])
+@pytest.mark.parametrize(
+    ("verified", "kept"), [(True, True), (False, False), ("false", False), (None, False)]
+)
 def test_an_address_takes_over_no_account_and_is_kept_only_if_verified(provider, person, verified, kept):
     provider.claims |= {"email": person.email, "email_verified": verified}
     assert who(visit().client) == "planner"
@@ -198,7 +204,7 @@ def test_connecting_replaces_only_an_empty_account(provider, person, sign_in, pl
     assert "belongs to another account" in connect(sign_in(person)).text
     member.delete()
     connect(sign_in(person))
-    assert list(User.objects.all()) == [Identity.objects.get().user] == [person]
+    assert list(User.objects.filter(is_active=True)) == [Identity.objects.get().user] == [person]
 
 
 def test_it_cannot_make_the_first_account(provider, client):
@@ -208,4 +214,6 @@ def test_it_cannot_make_the_first_account(provider, client):
 
 def test_it_is_absent_unless_it_is_set_up(client, person, sign_in):
     assert "/sso/" not in client.get("/sign-in/").text
-    assert {sign_in(person).get(page).status_code for page in ("/sso/", "/sso/return/", "/password/sso/")} == {404}
+    assert {
+        sign_in(person).get(page).status_code for page in ("/sso/", "/sso/return/", "/password/sso/")
+    } == {404}

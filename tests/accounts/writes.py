@@ -6,6 +6,8 @@ import re
 from django.db import connection
 
 _WRITE = re.compile(r'\s*(?:INSERT (?:OR \w+ )?INTO|UPDATE|DELETE FROM) "?(\w+)')
+# The day on which a token was used, and the counter that locks a worksheet.
+_BOOKKEEPING = re.compile(r'SET "(last_used_on|changes)" =')
 AUDIT_TRAIL = "accounts_auditentry"
 # Writing to these alone changes nothing in a plant, and needs no entry in its audit trail.
 UNAUDITED = {
@@ -38,7 +40,7 @@ def tables_written():
         result = execute(sql, params, many, context)
         # SQLite has not counted an INSERT's rows until they are fetched.
         touched = "INSERT" in sql[:10] or context["cursor"].rowcount != 0
-        if touched and (write := _WRITE.match(sql)) and 'SET "last_used_on"' not in sql:
+        if touched and (write := _WRITE.match(sql)) and not _BOOKKEEPING.search(sql):
             tables.add(write[1])
         return result
 

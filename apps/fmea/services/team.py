@@ -110,7 +110,24 @@ def answer(rater: Rater, edits: Sequence[Edit]) -> list[Refusal]:
             continue
         rater.version = worksheet.changes
         rater.save(update_fields=["importance", "version"])
+    _record_answers(rater, edits, refused)
     return refused
+
+
+def _record_answers(rater: Rater, edits: Sequence[Edit], refused: list[Refusal]) -> None:
+    failed = {(one.row, one.field) for one in refused}
+    kept = [edit for edit in edits if (edit.row, edit.field) not in failed]
+    modes = rater.worksheet.modes.filter(key__in=[edit.row for edit in kept])
+    names = {mode.key: f"{str(mode)[:80]} (#{mode.pk})" for mode in modes}
+    if cells := {f"{names.get(edit.row, 'importance')}, {edit.field}": edit for edit in kept}:
+        audit.record(
+            plant=rater.plant,
+            user=None,
+            action="rated by link",
+            subject=f"{rater.worksheet}: {rater}",
+            before={name: as_text(edit.was)[:80] or None for name, edit in cells.items()},
+            after={name: as_text(edit.value)[:80] or None for name, edit in cells.items()},
+        )
 
 
 def _check_name(name: str, others: list[Rater]) -> None:

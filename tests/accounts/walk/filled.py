@@ -82,7 +82,10 @@ def _history(plant, user):
     importing.import_plan(plan, importing.plan_of(plan, importing.table_of(plan)), user=user)
     order = current_orders(plant).first()
     corrections.correct_order(user=user, order=order, reason=MARK, kind="failure")
-    lists = {"assets": f"asset,name\n{MARK}-1,A\n,B\n", "meters": f"asset,date,hours\n{MARK}-1,2020-01-01,5\n"}
+    lists = {
+        "assets": f"asset,name\n{MARK}-1,A\n,B\n",
+        "meters": f"asset,date,hours\n{MARK}-1,2020-01-01,5\n",
+    }
     uploads = {
         kind: jobs.upload(plant=plant, kind=kind, name=f"{MARK}.csv", content=text.encode())
         for kind, text in lists.items()

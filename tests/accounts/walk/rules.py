@@ -25,12 +25,14 @@ _READ = {
     Role.ENGINEER: """
         changes:propose review:settings review:assumptions intervals:new intervals:change
         policies:new policies:change policies:adopt policies:rule
-        fmea:new fmea:import fmea:details fmea:copy fmea:scales
-        overhauls:new overhauls:basics overhauls:upload
+        fmea:new fmea:import fmea:member fmea:action
+        overhauls:new overhauls:basics overhauls:upload overhauls:settings
         schedules:new schedules:new_block schedules:block schedules:registry schedules:import
+        schedules:settings
         experts:new experts:change experts:copy experts:invitation
         history:upload history:new_order history:new_rule history:rule history:rules_import
-        equipment:new_* equipment:*_edit equipment:import_* equipment:meter_import equipment:costs
+        equipment:new_* equipment:asset_edit equipment:class_edit equipment:import_*
+        equipment:meter_import equipment:costs
     """,
 }
 _WRITE = {

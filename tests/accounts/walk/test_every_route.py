@@ -1,7 +1,7 @@
 """Walks every route as each kind of caller; `rules.py` says what to expect.
 
 Strangers try every method. The others try those that a view tells apart, and a permitted call is made only
-by the lowest role that may. MAINTSITE_TEST_WHOLE_WALK=1 makes every call, by everyone.
+by the lowest role that may, and once for a page. MAINTSITE_TEST_WHOLE_WALK=1 makes every call.
 """
 
 import os
@@ -17,6 +17,7 @@ from tests.accounts.walk.routes import METHODS, all_routes
 from tests.accounts.writes import tables_written, unaudited
 
 WHOLE = os.environ.get("MAINTSITE_TEST_WHOLE_WALK") == "1"
+ANSWERED = (200, 302, 400, 404, 405, 503)
 SIGN_IN, PERMITTED = "to be sent to sign in", "to be let in"
 
 
@@ -24,7 +25,9 @@ class Walk:
     def __init__(self, plant, outsider):
         self.faults, self.calls, self.slug = [], 0, plant.slug
         members = {
-            role: Member.objects.create(plant=plant, role=role, user=User.objects.create_user(f"{MARK}-{role}"))
+            role: Member.objects.create(
+                plant=plant, role=role, user=User.objects.create_user(f"{MARK}-{role}")
+            )
             for role in Role
         }
         self.rows = fill(plant, members)
@@ -35,7 +38,9 @@ class Walk:
         )
         self.pages = {name: _session(member.user) for name, member in members.items()}
         self.pages["superuser"] = _session(User.objects.create_superuser("installer"))
-        self.api = {name: _bearer(create_token(member=member, name="walk")) for name, member in members.items()}
+        self.api = {
+            name: _bearer(create_token(member=member, name="walk")) for name, member in members.items()
+        }
         for name, narrowed in {
             "read-only": {"read_only": True},
             "no approving": {"scope": Scope.ENGINEER},
@@ -49,7 +54,10 @@ class Walk:
         for clients in (self.pages, self.api):
             clients |= {"stranger": Client(), "expert": expert}
         # Neither kind of credential opens the other's door.
-        self.pages["token"], self.api["session"] = self.api[Role.ADMINISTRATOR], self.pages[Role.ADMINISTRATOR]
+        self.pages["token"], self.api["session"] = (
+            self.api[Role.ADMINISTRATOR],
+            self.pages[Role.ADMINISTRATOR],
+        )
 
     def call(self, who, method, address, expected, *, api=False, body=None, secret=True):
         client, self.calls = (self.api if api else self.pages)[who], self.calls + 1
@@ -86,8 +94,9 @@ class Walk:
         address, _named = route.address(self.slug, self.rows)
         for method in METHODS:
             if rules.among(route.name, rules.PUBLIC):
-                if method != "GET" or route.name != "api-schema":  # It takes seconds, and has its own test.
-                    self.call("stranger", method, address, [*range(200, 500), 503])
+                # The schema takes seconds to make, and has a test of its own.
+                if route.name != "api-schema" or method not in ("GET", "HEAD"):
+                    self.call("stranger", method, address, ANSWERED)
             elif route.name in rules.BY_LINK:
                 other = next(self.rows[row] for name, row in rules.BY_LINK.items() if name != route.name)
                 own = self.rows[rules.BY_LINK[route.name]].invitation.secret
@@ -113,7 +122,7 @@ class Walk:
             for who in ("expert", "session" if api else "token")[: 2 if WHOLE else 1]:
                 self.call(who, method, address, [401] if api else SIGN_IN, api=api)
             self._as_outsider(route, method, address, named)
-            found |= self._as_members(route, method, address)
+            found |= self._as_members(route, method, address, only_refused=found and not (api or WHOLE))
         if not found:  # Else the outsider's "not found" would prove nothing.
             self.faults.append(f"{address} is found by nobody: mend its row in filled.py or rules.py")
 
@@ -131,7 +140,7 @@ class Walk:
             elif method == "GET" or WHOLE:
                 self.permitted("outsider", method, theirs, api=api, secret=True)
 
-    def _as_members(self, route, method, address):
+    def _as_members(self, route, method, address, *, only_refused):
         least, api = rules.least_role(route.name, method), route.is_api
         callers = {role: role for role in Role}
         if api:
@@ -143,7 +152,7 @@ class Walk:
             if Role.values.index(role) < Role.values.index(least):
                 unknown = method not in route.methods and api
                 self.call(who, method, address, [403, 405] if unknown else [403], api=api)
-            elif who == least or WHOLE or (who, role) == ("cmms", Role.ENGINEER):
+            elif WHOLE or (not only_refused and who == least) or (who, role) == ("cmms", Role.ENGINEER):
                 found |= self.permitted(who, method, address, api=api).status_code not in (404, 405)
         return found
 
