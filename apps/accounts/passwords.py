@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 class _Links(PasswordResetTokenGenerator):
     """Django's link ends with a new password or a sign-in. Ours also ends with the right to issue it."""
 
-    def _make_hash_value(self, user: User, timestamp: int) -> str:  # type: ignore[override]
+    def _make_hash_value(self, user: User, timestamp: int) -> str:
         plants = sorted(user.memberships.values_list("plant", flat=True))
         administrators = Member.objects.filter(plant__in=plants, role=Role.ADMINISTRATOR)
         reach = (user.is_superuser, user.is_active, plants, sorted(administrators.values_list("pk")))

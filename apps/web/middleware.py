@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import cast
 
 from django.core.exceptions import BadRequest
 from django.core.handlers.exception import convert_exception_to_response
@@ -23,7 +24,7 @@ def guard(get_response: Handler) -> Handler:
         return get_response(request)
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        response = checked(request)
+        response = cast(HttpResponse, checked(request))
         response.headers.setdefault("Content-Security-Policy", _POLICY)
         return response
 

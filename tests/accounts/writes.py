@@ -6,8 +6,8 @@ import re
 from django.db import connection
 
 _WRITE = re.compile(r'\s*(?:INSERT (?:OR \w+ )?INTO|UPDATE|DELETE FROM) "?(\w+)')
-# The day on which a token was used, and the counter that locks a worksheet.
-_BOOKKEEPING = re.compile(r'SET "(last_used_on|changes)" =')
+# The day on which a token was used, and the counters of a worksheet and of a plant.
+_BOOKKEEPING = re.compile(r'SET "(last_used_on|changes|revision)" =')
 AUDIT_TRAIL = "accounts_auditentry"
 # Writing to these alone changes nothing in a plant, and needs no entry in its audit trail.
 UNAUDITED = {
