@@ -135,7 +135,7 @@ class Walk:
         if len(named) > 1:
             borrowed.add(route.address(self.their_slug, self.rows | self.their_parents)[0])
         for theirs in borrowed:
-            if named:
+            if named and not (api and method == "OPTIONS"):  # That describes the route, and looks up no row.
                 self.call("outsider", method, theirs, [404, 405], api=api)
             elif method == "GET" or WHOLE:
                 self.permitted("outsider", method, theirs, api=api, secret=True)
