@@ -10,6 +10,7 @@ from apps.kinds.schedule import ScheduleInput
 from apps.records import MAX_LENGTHS
 from apps.runs.limits import time_limit_seconds
 from apps.web.api import Pagination
+from maintsite.security import requests_per_minute
 from tests.support import ROOT
 
 UNITS = {"MB": 10**6, "MiB": 2**20}
@@ -37,6 +38,7 @@ def in_the_code():
     overhaul = OverhaulInput.model_fields
     return {
         "Request: Whole": of("maintsite.cli.serve", "MAX_REQUEST_BYTES"),
+        "Request: A minute": [requests_per_minute({})],
         "Request: A form": [settings.DATA_UPLOAD_MAX_MEMORY_SIZE],
         "Request: Fields": [settings.DATA_UPLOAD_MAX_NUMBER_FIELDS, settings.DATA_UPLOAD_MAX_NUMBER_FILES],
         "API: Values": of("kinds.json_size", "MOST_VALUES"),
