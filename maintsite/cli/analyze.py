@@ -69,6 +69,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    # Before SciPy loads: its threads would spin on matrices too small to share.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         with without_collection():
             result = _analyze(arguments)
@@ -246,7 +248,7 @@ def _from_orders(table: Table, layout: Layout, arguments: argparse.Namespace) ->
         if arguments.default_type is None
         else _meaning("--default-type", arguments.default_type),
     )
-    orders = read.orders
+    orders = list(read.orders)
     _need_some(orders, read.set_aside)
     rules = _rules(arguments.rules)
     joined = join_documents(orders, rules=rules, types=types)

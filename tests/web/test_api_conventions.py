@@ -1,14 +1,12 @@
 import json
 import re
-from importlib import import_module
 
 import pytest
 from django.core.management import call_command
 from jsonschema import Draft202012Validator
 
-from tests.history.intake.support import CODED, FIRST, LIVES, as_upload
-from tests.runs.inline import drain
 from tests.support import ROOT
+from tests.web.whole_tour import whole_tour
 
 ASSETS = "/api/v1/assets/"
 
@@ -66,13 +64,53 @@ def test_a_body_past_the_limit_is_refused(api, engineer, settings):
     assert "too large" in refusal(api(engineer).post(ASSETS, {"number": "P" * 200}), 413)["detail"]
 
 
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("value", "120"),
+        ("value", True),
+        ("reset", 1),
+        ("asset", 7),
+        ("date", "2023-1-5"),
+        ("time", "08:00+02"),
+    ],
+)
+def test_a_value_of_another_json_type_is_refused(api, engineer, key, value):
+    reading = {"asset": "7", "clock": "hours", "date": "2023-01-05", "value": 120}
+    answer = api(engineer).post("/api/v1/meter-readings/", {"readings": [reading | {key: value}]})
+    (error,) = refusal(answer, 400)["errors"]
+    assert (error["pointer"], error["detail"][:4]) == (f"#/readings/0/{key}", "Give")
+
+
+def test_the_routes_of_the_first_release_still_take_numbers_as_text_and_text_as_numbers(api, engineer):
+    client = api(engineer)
+    order = {"number": 7001, "asset": 11, "date": "2023-01-05", "type": "failure", "cost": "820.50"}
+    assert client.post("/api/v1/orders/", {"orders": [order], "create_assets": "yes"}).json()["added"] == 1
+    (stored,) = client.get("/api/v1/orders/").json()["results"]
+    assert (stored["number"], stored["asset"], stored["cost"]) == ("7001", "11", 820.5)
+    part = {"name": "Seal", "cost_failure": "5000", "task": {"interval": "90", "clock": "days"}}
+    assert client.post("/api/v1/components/", part).json()["task"]["interval"] == 90
+    refusal(client.post("/api/v1/components/", {"name": "Belt", "cost_failure": True}), 400)
+
+
+def test_the_manual_names_every_route_and_the_schema_every_wait(client, db):
+    manual = (ROOT / "docs" / "api.md").read_text()
+    for path, operations in client.get("/api/v1/schema/").json()["paths"].items():
+        assert f"`{path.split('/')[3]}/" in manual
+        assert all("Retry-After" in each["responses"]["429"]["headers"] for each in operations.values())
+
+
 def test_a_nul_in_the_address_is_refused(api, viewer):
     assert refusal(api(viewer).get(f"{ASSETS}?search=%00"), 400)["detail"]
 
 
 def test_the_schema_is_valid_and_covers_the_main_job(client, tmp_path, db):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
-    paths = client.get("/api/v1/schema/").json()["paths"]
+    schema = client.get("/api/v1/schema/").json()
+    for component in schema["components"]["schemas"].values():
+        Draft202012Validator.check_schema(component)
+    assert not re.search('"(ge|gt|le|lt)":', json.dumps(schema))  # Bounds that pydantic could not translate.
+    paths = schema["paths"]
     assert {f"/api/v1/{name}/" for name in ("assets", "orders", "imports", "lives", "runs")} <= set(paths)
 
 
@@ -89,7 +127,6 @@ def _closed(schema):
 
 
 def test_every_operation_answers_as_the_schema_says(api, engineer):
-    """An app's own routes are called by `tour(call, engineer)` in its `tests/<app>/api_tour.py`."""
     client, called = api(engineer), set()
     schema = _closed(client.get("/api/v1/schema/").json())
 
@@ -109,44 +146,7 @@ def test_every_operation_answers_as_the_schema_says(api, engineer):
         Draft202012Validator(shape).validate(response.json())
         return response.json()
 
-    def upload(text):
-        return call("post", "imports", {"file": as_upload(text)}, status=201, format="multipart")["id"]
-
-    task = {"interval": 90, "clock": "days"}
-    for route, body in (("assets", {"number": "P-1"}), ("components", {"name": "Seal", "task": task})):
-        pk = call("post", route, body, status=201)["id"]
-        for method in ("put", "patch"):
-            call(method, f"{route}/{{id}}", body, pk=pk)
-        call("delete", f"{route}/{{id}}", pk=pk, status=204)
-    call("post", "assets", {}, status=400)
-    call("get", "analysis")
-    call("delete", "imports/{id}", pk=upload("asset,type\nK-1,failure\n"), status=204)
-    for text, said in (
-        (CODED + FIRST.partition("\n")[2], {"create_assets": True}),
-        (LIVES, {"component": "Seal"}),
-    ):
-        source = upload(text)
-        call("patch", "imports/{id}", {"decimal_mark": "."}, pk=source)
-        call("post", "imports/{id}/confirm", said, pk=source, status=202)
-    order = {"asset": "K-1", "date": "2023-01-01T08:30", "type": "failure", "text": "replace bearing"}
-    call("post", "orders", {"orders": [order], "create_assets": True})
-    for kind in ("fit", "interval"):
-        example = json.loads((ROOT / "apps" / "kinds" / "examples" / f"{kind}.json").read_text())
-        call("post", "runs", {"kind": kind, "input": example}, status=202)
-    unwanted = call("post", "runs", {"kind": kind, "input": example}, status=202)["id"]
-    call("post", "runs/{id}/cancel", pk=unwanted, status=202)
-    drain()
-
-    for route in ("assets", "components", "orders", "imports", "runs"):
-        for row in call("get", route)["results"]:
-            call("get", f"{route}/{{id}}", pk=row["id"])
-    assert all(call("get", route)["results"] for route in ("events", "lives", "advice"))
-    assert call("get", "imports/{id}/set-aside", pk=source)["results"]
-    call("get", "plant")
-    call("post", "analysis")
-    call("post", "imports/{id}/undo", pk=source)
-    for file in sorted(ROOT.glob("tests/*/api_tour.py")):
-        import_module(f"tests.{file.parent.name}.api_tour").tour(call, engineer)
+    whole_tour(call, engineer)
     assert called == {(method, path) for path, operations in schema["paths"].items() for method in operations}
 
 

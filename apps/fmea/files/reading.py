@@ -74,7 +74,7 @@ class Reading:
 def open_table(content: bytes, *, name: str, sheet: str = "") -> Table:
     if len(content) > MOST_BYTES:
         raise TableError(_("The file is larger than the limit of %(size)d MB.") % {"size": MOST_BYTES / 1e6})
-    table = read_table(content, name=name, sheet=sheet, known_headers=columns.is_known)
+    table = read_table(content, name=name, sheet=sheet, known_headers=columns.is_known, most_rows=MOST_MODES)
     if not all(table.headers) and columns.names_ratings(table.headers):
         # These may be the lower of two rows of headers, under cells that are merged down over both.
         with suppress(TableError):
@@ -136,7 +136,7 @@ def read_lines(reading: Reading, *, date_order: str = "") -> None:
         if not cells and not reading.is_export:
             reading.problems.append((row.line, _("Not imported, as the chosen columns are blank.")))
             continue
-        is_heading = reading.as_above and cells.keys() <= set(_LEVELS) and row is not table.rows[-1]
+        is_heading = reading.as_above and cells.keys() <= set(_LEVELS) and row != table.rows[-1]
         adds_to = last if reading.as_above and last and _only_adds_actions(cells, last) else None
         if reading.as_above:
             cells = above = _filled(cells, above)

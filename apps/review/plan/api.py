@@ -4,7 +4,7 @@ from typing import Any
 
 import django_filters
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import QuerySet, Value
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, mixins, parsers, viewsets
@@ -19,18 +19,14 @@ from apps.history.analysis.refresh import analysis_status
 from apps.methods import InputError
 from apps.methods.review import inspections
 from apps.records import RecordError
+from apps.records.measures import INTERVAL_UNITS, unit_named
 from apps.records.plan import PlanFile, read_plan
+from apps.records.plan_columns import SCALES
 from apps.review.plan import importing, selectors, serializers, services
 from apps.review.plan.models import PlanImport, TaskReview, Verdict
 from apps.review.plan.refresh import Status, review_status
 from apps.tables import AmbiguityError, Row, Table, TableError
-from apps.web.api import JSONParser, error_at
-
-
-def _checked(serializer: Any, data: Any, **options: Any) -> dict[str, Any]:
-    form = serializer(data=data, **options)
-    form.is_valid(raise_exception=True)
-    return dict(form.validated_data)
+from apps.web.api import PAGING, JSONParser, check_parameters, checked, error_at, id_filter
 
 
 class StatusAPI(PlantAPI, generics.GenericAPIView[TaskReview]):
@@ -61,14 +57,14 @@ class SettingsAPI(PlantAPI, generics.GenericAPIView[TaskReview]):
         return Response(serializers.ReviewSettingsSerializer(selectors.review_settings(self.plant)).data)
 
     def patch(self, request: Request) -> Response:
-        given = _checked(serializers.ReviewSettingsSerializer, request.data, partial=True)
+        given = checked(serializers.ReviewSettingsSerializer, request.data, partial=True)
         services.save_settings(plant=self.plant, user=self.user, **given)
         return self.get(request)
 
 
 class VerdictFilter(django_filters.FilterSet):
     verdict = django_filters.ChoiceFilter(choices=Verdict.choices)
-    component_id = django_filters.NumberFilter(max_value=2**63 - 1, min_value=1, decimal_places=0)
+    component_id = id_filter("component_id")
 
 
 class VerdictAPI(PlantAPI, viewsets.ReadOnlyModelViewSet[TaskReview]):
@@ -81,8 +77,8 @@ class VerdictAPI(PlantAPI, viewsets.ReadOnlyModelViewSet[TaskReview]):
     def get_queryset(self) -> QuerySet[TaskReview]:
         if getattr(self, "swagger_fake_view", False):
             return TaskReview.objects.none()
-        review_status(self.plant)
-        return selectors.task_reviews(self.plant)
+        fresh = Value(review_status(self.plant).fresh)
+        return selectors.task_reviews(self.plant).annotate(fresh=fresh)
 
 
 class PlanAPI(
@@ -100,7 +96,7 @@ class PlanAPI(
     )
     def create(self, request: Request) -> Response:
         """Import rows or a file. Rows that cannot be used are listed, and the others are stored."""
-        given = _checked(serializers.PlanInputSerializer, request.data)
+        given = checked(serializers.PlanInputSerializer, request.data)
         source = PlanImport(plant=self.plant, created_by=self.user, name="API")
         plan = self._from_file(source, given) if "file" in given else _from_rows(given["rows"])
         if given.get("dry_run"):
@@ -129,6 +125,7 @@ class PlanAPI(
     @action(detail=False)
     def proposals(self, request: Request) -> Response:
         """Today's intervals as the history shows them, for the components that have no task."""
+        check_parameters(request, PAGING)
         analysis_status(self.plant)
         found: Any = [
             {"component_id": component.pk, "name": str(component), **asdict(proposal)}
@@ -142,12 +139,15 @@ def _from_rows(rows: Sequence[Mapping[str, Any]]) -> PlanFile:
     """As a table, so that rows and files are held to the same rules."""
     headers = tuple(dict.fromkeys(("component", *(name for row in rows for name in row))))
 
-    def cell(name: str, value: Any) -> str:
+    def cell(name: str, row: Mapping[str, Any]) -> str:
+        value = row.get(name)
+        if name in SCALES and value is not None:
+            return f"{value!r} {INTERVAL_UNITS.get(unit_named(row.get('unit', '')) or '', ('days',))[0]}"
         if name == "cost_uncertainty" and value is not None:
             return f"{100 * value:.10g}%"
         return tidy(value) if isinstance(value, str) else "" if value is None else repr(value)
 
-    cells = [Row(line, [cell(name, row.get(name)) for name in headers]) for line, row in enumerate(rows, 1)]
+    cells = [Row(line, [cell(name, row) for name in headers]) for line, row in enumerate(rows, 1)]
     return read_plan(Table(headers, rows=cells), decimal_mark=".")
 
 
@@ -174,7 +174,7 @@ class InspectionAPI(PlantAPI, viewsets.GenericViewSet[TaskReview]):
 
 def _calculated(method: Callable[..., Any], serializer: Any, request: Request) -> Response:
     try:
-        return Response(asdict(method(**_checked(serializer, request.query_params.dict()))))
+        return Response(asdict(method(**checked(serializer, request.query_params))))
     except InputError as error:
         raise error_at((error.field,), f"This {error.message}.") from None
 
