@@ -10,7 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 from apps.runs import tracing
 
 _LEVELS = ("debug", "info", "warning", "error")
-_SECRET = re.compile(r"(/(?:answer|rate|reset)/|/(?:oidc|sso|setup)/[^\s?]*\?)\S+")
+_SECRET = re.compile(r"(/(?:answer|rate|reset)/|/(?:sso|setup)/[^\s?]*\?)\S+")
 
 
 def _hide(text: str) -> str:

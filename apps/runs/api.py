@@ -87,7 +87,7 @@ class RunViewSet(PlantAPI, mixins.ListModelMixin, mixins.RetrieveModelMixin, vie
     def cancel(self, request: Request, pk: str) -> Response:
         """Stop a run. A running one becomes cancelled within moments. 409 if it is too late."""
         run = self.get_object()
-        if not services.cancel_run(run):
+        if not services.cancel_run(run, user=self.user):
             raise Conflict("It is too late to cancel: the work has ended.")
         return Response(RunSummarySerializer(run).data, status.HTTP_202_ACCEPTED)
 
@@ -96,7 +96,7 @@ class RunViewSet(PlantAPI, mixins.ListModelMixin, mixins.RetrieveModelMixin, vie
     def stop(self, request: Request, pk: str) -> Response:
         """End a search early. It becomes done, with the best result so far. 409 for other or ended work."""
         run = self.get_object()
-        if not services.stop_run(run):
+        if not services.stop_run(run, user=self.user):
             raise Conflict("Only a search that is waiting or running can end early with a result.")
         return Response(RunSummarySerializer(run).data, status.HTTP_202_ACCEPTED)
 

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.db.models.functions import Now
 from django.utils.translation import gettext as _
 
+from apps.accounts import audit
 from apps.accounts.models import Plant, User
 from apps.kinds import KINDS
 from apps.runs import jobs, states, waking
@@ -47,7 +48,7 @@ def start_run(
     )
 
 
-def cancel_run(run: Run) -> bool:
+def cancel_run(run: Run, *, user: User | None = None) -> bool:
     """Stop a run, and refresh `run`. False if it is too late: the run has ended or published its work.
 
     A waiting run is cancelled on return; a running one as soon as its worker has killed the work.
@@ -55,6 +56,8 @@ def cancel_run(run: Run) -> bool:
     row = Run.objects.filter(pk=run.pk, state__in=ACTIVE)
     with transaction.atomic():
         accepted = states.end(row, Run.State.CANCELLED)
+        if accepted and user:
+            audit.record(plant=run.plant, user=user, action="cancelled run", subject=f"{run} (run {run.pk})")
         # No worker has a waiting run, so its clean-up falls to us; or to the sweep, should we die.
         ours = accepted and row.filter(state=Run.State.QUEUED).update(heartbeat_at=Now())
     if ours:
@@ -63,10 +66,12 @@ def cancel_run(run: Run) -> bool:
     return run.ending == Run.State.CANCELLED
 
 
-def stop_run(run: Run) -> bool:
+def stop_run(run: Run, *, user: User | None = None) -> bool:
     """Ask a run to end as done, with its best result so far, and refresh `run`. False if it cannot."""
     row = Run.objects.filter(pk=run.pk, state__in=ACTIVE, ending="")
     accepted = run.can_stop and bool(row.update(stop_requested=True))
+    if accepted and user:
+        audit.record(plant=run.plant, user=user, action="stopped run", subject=f"{run} (run {run.pk})")
     run.refresh_from_db()
     return accepted
 

@@ -62,7 +62,7 @@ def progress(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
 @require_POST
 def cancel(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.defer(*HEAVY), plant=plant, pk=pk)
-    if not services.cancel_run(run):
+    if not services.cancel_run(run, user=request.user):
         messages.info(request, _("It was too late to cancel: the work had ended."))
     return _after_button(request, run)
 
@@ -71,7 +71,7 @@ def cancel(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
 @require_POST
 def stop(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     run = get_object_or_404(Run.objects.defer(*HEAVY), plant=plant, pk=pk)
-    if not services.stop_run(run) and run.is_active:
+    if not services.stop_run(run, user=request.user) and run.is_active:
         messages.info(request, _("This work cannot end early with a result."))
     return _after_button(request, run)
 

@@ -3,13 +3,18 @@
 import argparse
 import contextlib
 import os
+import sqlite3
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import dj_database_url
 import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from django.db import connection
+
+_MIGRATION_LOCK = int.from_bytes(b"maintsit")
 
 
 def add_data_dir(parser: argparse.ArgumentParser) -> None:
@@ -52,6 +57,24 @@ def load_django(arguments: argparse.Namespace) -> None:
         raise refuse(f"DATABASE_URL must look like postgres://USER:PASSWORD@HOST/NAME. {error}") from error
     except OSError as error:
         raise refuse(f"cannot use the data folder: {error}") from error
+
+
+@contextlib.contextmanager
+def migration_lock() -> Iterator[None]:
+    """Servers that start together migrate in turn. Either lock ends with its process, if that dies."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
+        try:
+            yield
+        finally:
+            connection.close()
+    else:
+        # An empty SQLite file is a lock that works on every system.
+        path = Path(settings.DATA_DIR) / "migration.lock"
+        with contextlib.closing(sqlite3.connect(path, timeout=3600)) as lock:
+            lock.execute("BEGIN EXCLUSIVE")
+            yield
 
 
 def require_redis(command: str) -> None:

@@ -11,9 +11,8 @@ from typing import IO
 
 from maintsite.backup.archive import Reader
 from maintsite.backup.saving import describe_database
-from maintsite.cli._startup import add_data_dir, load_django
+from maintsite.cli._startup import add_data_dir, load_django, migration_lock
 from maintsite.cli.backup import refusing
-from maintsite.cli.serve import _migration_lock
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
         from maintsite.backup.restoring import restore
 
         # A server that starts meanwhile waits for the end.
-        with _migration_lock():
+        with migration_lock():
             remarks = restore(backup, pause_webhooks=arguments.pause_webhooks)
     print(f"Restored {content} into {describe_database()}.", *remarks, sep="\n", file=sys.stderr)
     return 0

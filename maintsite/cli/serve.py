@@ -7,10 +7,7 @@ import ipaddress
 import os
 import signal
 import socket
-import sqlite3
-from collections.abc import Iterator
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -19,12 +16,11 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 from waitress.server import create_server
 
-from maintsite.cli._startup import add_data_dir, load_django, refuse
+from maintsite.cli._startup import add_data_dir, load_django, migration_lock, refuse
 
 # Above the largest upload that the pages accept, so that they can give their own, clearer refusal.
 MAX_REQUEST_BYTES = 256 * 1024 * 1024
 # Any number that no other program on the same PostgreSQL database uses for an advisory lock.
-_MIGRATION_LOCK = int.from_bytes(b"maintsit")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -103,26 +99,8 @@ def _proxy_options() -> dict[str, Any]:
 
 
 def _migrate() -> None:
-    with _migration_lock():
+    with migration_lock():
         call_command("migrate", interactive=False, verbosity=0)
-
-
-@contextlib.contextmanager
-def _migration_lock() -> Iterator[None]:
-    """Servers that start together migrate in turn. Either lock ends with its process, if that dies."""
-    if connection.vendor == "postgresql":
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT pg_advisory_lock(%s)", [_MIGRATION_LOCK])
-        try:
-            yield
-        finally:
-            connection.close()
-    else:
-        # An empty SQLite file is a lock that works on every system.
-        path = Path(settings.DATA_DIR) / "migration.lock"
-        with contextlib.closing(sqlite3.connect(path, timeout=3600)) as lock:
-            lock.execute("BEGIN EXCLUSIVE")
-            yield
 
 
 def _announce(listener: socket.socket) -> None:

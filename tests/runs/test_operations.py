@@ -90,7 +90,7 @@ def test_routine_requests_are_left_out(sign_in, viewer, fit, log):
         "/answer/SECRET",
         "/rate/SECRET/",
         "/reset/7/SECRET/",
-        "/oidc/back/?code=SECRET",
+        "/sso/return/?code=SECRET",
         "/sso/x/?a=1&code=SECRET",
     ],
 )

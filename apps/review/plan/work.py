@@ -39,7 +39,9 @@ _CHUNKS_PER_SHARE = 4  # Fewer would not repay a worker's start.
 
 def register_jobs() -> None:
     jobs.register(JOB, label=gettext_lazy("Plant review"), work=_review, page=_page, on_stop=_discard)
-    jobs.register(SHARE_JOB, label=gettext_lazy("Share of the plant review"), work=_share, page=_page)
+    jobs.register(
+        SHARE_JOB, label=gettext_lazy("Share of the plant review"), work=_share, page=_page, helper=True
+    )
     # The history cannot import the review, so its job is given a last step here.
     if first := jobs.find(analysis.JOB):
         work = partial(_then_review, first.work)
