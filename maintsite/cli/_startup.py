@@ -14,6 +14,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db import connection
 
+# Any number that no other program on the same PostgreSQL database uses for an advisory lock.
 _MIGRATION_LOCK = int.from_bytes(b"maintsit")
 
 

@@ -20,7 +20,6 @@ from maintsite.cli._startup import add_data_dir, load_django, migration_lock, re
 
 # Above the largest upload that the pages accept, so that they can give their own, clearer refusal.
 MAX_REQUEST_BYTES = 256 * 1024 * 1024
-# Any number that no other program on the same PostgreSQL database uses for an advisory lock.
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
