@@ -120,7 +120,7 @@ def _observation(worksheet: Worksheet) -> tuple[dict[str, Window], dict[int | No
         if name in dates or asset.asset_class_id or asset.pk not in places
     }
     until = reading_settings(plant).observed_until
-    windows = observe(dates, facts, until=until, today=today(plant), warnings=[])
+    windows = observe(dates, facts, until=until, today=today(plant), warnings={})
     years: dict[int | None, list[float]] = defaultdict(lambda: [0.0, 0.0])
     days = [moment for moments in dates.values() for moment in moments]
     first, last = min(days, default=datetime.max), max(days, default=datetime.min)

@@ -15,7 +15,7 @@ from apps.accounts.api import PlantAPI
 from apps.equipment.names import name_key
 from apps.history.analysis.refresh import analysis_status
 from apps.policies.due import Status
-from apps.policies.due_list import DueRow, as_calendar, due_list, last_order_date
+from apps.policies.due_list import DueRow, as_calendar, kept_due_list, last_order_date
 from apps.web.api import Pagination, error_at
 
 
@@ -82,7 +82,7 @@ class DueAPI(PlantAPI, viewsets.GenericViewSet[Any]):
             raise exceptions.ValidationError(query.errors)
         given = query.validated_data
         asset, status = name_key(given.get("asset", "")), given.get("status", "")
-        rows = due_list(self.plant, given.get("component_id"))
+        rows = kept_due_list(self.plant, given.get("component_id"))
         return [row for row in rows if asset in ("", row.asset.key) and status in ("", row.next.status)]
 
     @extend_schema(parameters=[DueQuery])

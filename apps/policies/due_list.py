@@ -9,12 +9,14 @@ from typing import Any
 from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.http import HttpResponse
 from django.utils.formats import localize
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Plant
 from apps.equipment.checks import today
 from apps.equipment.models import Asset, Clock, Component, PMTask
 from apps.equipment.selectors import with_status
+from apps.history import stamps
 from apps.history.analysis.models import Event
 from apps.history.analysis.rules import reading_settings
 from apps.history.analysis.selectors import (
@@ -27,6 +29,9 @@ from apps.policies.due import NextPM, Plan, Renewal, Status, next_pm, without_hi
 from apps.policies.models import Adoption
 from apps.policies.vocabulary import rule_of, rule_words
 from apps.web.calendars import Entry, calendar_download
+from apps.web.memory import remembered
+
+_ANY_DAY = date(2000, 1, 31)
 
 
 @dataclass
@@ -70,7 +75,11 @@ def assets_in_service(plant: Plant) -> QuerySet[Asset]:
 def last_order_date(plant: Plant) -> date | None:
     """Of the orders that the analysis has read. Work after it is not known."""
     readings = current_readings(plant).exclude(reason__in=("future", "after-end"))
-    return readings.aggregate(latest=Max("order__date"))["latest"]
+    return remembered(
+        (plant.pk, "last order"),
+        stamps.of_events(plant),
+        lambda: readings.aggregate(latest=Max("order__date"))["latest"],
+    )
 
 
 def calendar_start(versions: Iterable[PMTask]) -> tuple[date, date | None]:
@@ -120,6 +129,19 @@ def due_list(plant: Plant, component_id: int | None = None) -> list[DueRow]:
             rows += [_with_note(row, note) if end < day else row for row in parts.rows(asset)]
     rows = [row for row in rows if not _retires_first(row)]
     return sorted(rows, key=lambda row: (row.next.due_on or date.max, row.asset.key, row.component.key))
+
+
+def kept_due_list(plant: Plant, component_id: int | None = None) -> list[DueRow]:
+    """`due_list`, for pages: that of the whole plant reads every renewal, so it is kept until a change."""
+    if component_id is not None:
+        return due_list(plant, component_id)
+    day = today(plant)
+    # A calendar's first date is the one thing here that changes without a new revision.
+    first_dates = Adoption.objects.filter(plant=plant).exclude(first_date=None).order_by("pk")
+    revision = Plant.objects.values_list("revision", flat=True).get(pk=plant.pk)
+    stamp = revision, stamps.of_events(plant), list(first_dates.values_list("task", "first_date")), day
+    # The rows hold sentences, in the reader's language and with the reader's dates.
+    return remembered((plant.pk, "due", get_language(), localize(_ANY_DAY)), stamp, lambda: due_list(plant))
 
 
 def _histories(plant: Plant, components: Any) -> dict[int, _History]:

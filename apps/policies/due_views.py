@@ -95,7 +95,7 @@ def _filtered(request: PlantRequest, plant: Plant) -> tuple[DueFilter, list[due_
     if not form.is_valid():
         return form, [], Counter()
     component, status = form.cleaned_data["component"], form.cleaned_data["status"]
-    rows = due_list.due_list(plant, component.pk if component else None)
+    rows = due_list.kept_due_list(plant, component.pk if component else None)
     counts = Counter(str(row.next.status) for row in rows)
     return form, [row for row in rows if status in ("", row.next.status)], counts
 

@@ -15,7 +15,7 @@ from apps.overhauls.exports import dated_overhauls
 from apps.overhauls.models import Scenario
 from apps.overhauls.report import Report
 from apps.policies.due import Status
-from apps.policies.due_list import due_list
+from apps.policies.due_list import kept_due_list
 from apps.records.plan_results import CHANGES
 from apps.review.plan.refresh import review_status
 from apps.review.plan.report import plant_sentence, task_sentence
@@ -49,7 +49,7 @@ def approvals(plant: Plant) -> dict[str, Any]:
 
 def due_soon(plant: Plant) -> dict[str, Any]:
     last_day = today(plant) + timedelta(_SOON_DAYS)
-    rows = [row for row in due_list(plant) if row.next.due_on and row.next.due_on <= last_day]
+    rows = [row for row in kept_due_list(plant) if row.next.due_on and row.next.due_on <= last_day]
     overdue = Counter(row.next.status for row in rows)[Status.OVERDUE]
     return {"rows": rows[:_SHOWN], "overdue": overdue, "coming": len(rows) - overdue, "days": _SOON_DAYS}
 

@@ -1,6 +1,6 @@
 """Where a plant's, or one asset's, money and failures go. A repeated order counts once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -8,12 +8,14 @@ from typing import Any
 from django.db.models import Count, Max, Min, Q, QuerySet, Sum
 
 from apps.accounts.models import Plant
-from apps.equipment.models import Asset
+from apps.equipment.models import Asset, Component
+from apps.history import stamps
 from apps.history.analysis.models import Event, Kind
 from apps.history.analysis.selectors import current_events
 from apps.history.intake.models import Order
 from apps.history.intake.selectors import current_orders
 from apps.records.order import NOTIFICATION
+from apps.web.memory import remembered
 
 _WORST = 8
 
@@ -81,6 +83,53 @@ class History:
         span = range(min(numbers), max(numbers) + 1) if numbers else range(0)
         starts = [date(number // 12, number % 12 + 1, 1) for number in span]
         return [Month(start, costs.get(start) or Decimal(0), failures.get(start, 0)) for start in starts]
+
+
+@dataclass(frozen=True)
+class Overview:
+    """All that the dashboard shows of a `History`."""
+
+    totals: dict[str, Any]
+    months: list[Month]
+    assets_by_cost: list[Ranked]
+    assets_by_failures: list[Ranked]
+    components_by_cost: list[Ranked]
+    components_by_failures: list[Ranked]
+
+
+def plant_overview(plant: Plant, since: date | None) -> Overview:
+    """The sums are kept until the history changes. Names can change without it, so they are read anew."""
+
+    def summed() -> Overview:
+        history = History.of(plant, since=since)
+        return Overview(
+            history.totals(),
+            history.months(),
+            history.assets_by_cost(),
+            history.assets_by_failures(),
+            history.components_by_cost(),
+            history.components_by_failures(),
+        )
+
+    stamp = stamps.of_orders(plant), stamps.of_events(plant)
+    kept = remembered((plant.pk, "overview", since), stamp, summed)
+    assets = Asset.objects.filter(pk__in=[row.pk for row in kept.assets_by_cost + kept.assets_by_failures])
+    parts = Component.objects.filter(
+        pk__in=[row.pk for row in kept.components_by_cost + kept.components_by_failures]
+    )
+    numbers = {pk: names for pk, *names in assets.values_list("pk", "number", "name")}
+    names = {pk: names for pk, *names in parts.values_list("pk", "name", "asset_class__name")}
+    return replace(
+        kept,
+        assets_by_cost=_renamed(kept.assets_by_cost, numbers),
+        assets_by_failures=_renamed(kept.assets_by_failures, numbers),
+        components_by_cost=_renamed(kept.components_by_cost, names),
+        components_by_failures=_renamed(kept.components_by_failures, names),
+    )
+
+
+def _renamed(rows: list[Ranked], names: dict[int, list[Any]]) -> list[Ranked]:
+    return [replace(row, name=now[0], detail=now[1] or "") for row in rows if (now := names.get(row.pk))]
 
 
 _COMPONENT = ("component", "component__name", "component__asset_class__name")

@@ -15,7 +15,7 @@ from apps.history.analysis.refresh import analysis_status
 from apps.history.analysis.selectors import current_assessments
 from apps.history.intake.selectors import current_orders
 from apps.review import agenda, charts
-from apps.review.overview import History
+from apps.review.overview import History, plant_overview
 from apps.runs.models import ACTIVE, HEAVY, Run
 
 _PERIODS = {"1": 1, "3": 3}  # Years.
@@ -28,8 +28,8 @@ def dashboard(request: PlantRequest, plant: Plant) -> HttpResponse:
     status, offer = analysis_status(plant, request.user), agenda.on_offer(plant, request.user)
     years = _PERIODS.get(request.GET.get("years", ""))
     since = _start_of_last(years, plant) if years else None
-    history = History.of(plant, since=since)
-    totals = history.totals()
+    history = plant_overview(plant, since)
+    totals = history.totals
     assessments = (
         current_assessments(plant).filter(secondary=False).select_related("plant", "component__asset_class")
     )
@@ -44,7 +44,7 @@ def dashboard(request: PlantRequest, plant: Plant) -> HttpResponse:
         "since": since,
         "totals": totals,
         "history": history,
-        "trend": charts.trend(plant, history.months(), with_cost=totals["cost"] is not None),
+        "trend": charts.trend(plant, history.months, with_cost=totals["cost"] is not None),
         "assessed": verdicts.total(),
         "to_replace": verdicts[Verdict.REPLACE],
         "to_run": verdicts[Verdict.RUN_TO_FAILURE],

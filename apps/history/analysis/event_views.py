@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant
+from apps.history import stamps
 from apps.history.analysis.corrections import exclude_orders
 from apps.history.analysis.filters import EventFilter
 from apps.history.analysis.forms import ExclusionForm
@@ -24,7 +25,8 @@ from apps.history.intake.models import Order
 from apps.history.intake.selectors import current_orders
 from apps.records import ENDINGS
 from apps.web.downloads import table_download
-from apps.web.lists import paginate, sort
+from apps.web.lists import filters_of, paginate, sort
+from apps.web.memory import remembered
 
 _SORTS = {"date": "date", "asset": "asset__key", "component": "component__key", "cost": "cost"}
 _EXPORT = {
@@ -52,7 +54,11 @@ def events(request: PlantRequest, plant: Plant) -> HttpResponse:
     decision = DecisionForm(request.POST if request.method == "POST" else None)
     if decide_posted(request, plant, decision):
         return redirect(request.get_full_path())
-    page = paginate(request, rows.prefetch_related(Prefetch("orders", Order.objects.only("pk"))))
+    count = None
+    if form.is_valid() and not form.cleaned_data["q"]:  # A search reads names, which may change at any time.
+        key = plant.pk, "event count", filters_of(request)
+        count = remembered(key, stamps.of_events(plant), rows.count)
+    page = paginate(request, rows.prefetch_related(Prefetch("orders", Order.objects.only("pk"))), count=count)
     context = {"status": status, "form": form, "page": page} | decision_context(request, plant, decision)
     return render(request, "history/analysis/events.html", context)
 

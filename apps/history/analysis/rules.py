@@ -13,10 +13,12 @@ from django.utils.translation import gettext as _
 from apps.accounts import audit
 from apps.accounts.models import Plant, User
 from apps.accounts.services import lock_plant, raise_revision
+from apps.history import stamps
 from apps.history.analysis.models import KeywordRule, ReadingSettings
 from apps.history.intake.selectors import current_orders
 from apps.records import RecordError, Rule, RuleSet, starter_rules
 from apps.records.coverage import Change, Wording, changes
+from apps.web.memory import remembered
 
 MOST_TEXTS = 20_000  # That a page reads while someone waits: about a second's work.
 
@@ -51,7 +53,9 @@ def wordings(plant: Plant) -> list[Wording]:
     """The plant's different texts, the dearest first."""
     rows = current_orders(plant).filter(repeat=False).exclude(text="").values_list("text", "component")
     summed = rows.annotate(orders=Count("pk"), total=Sum("cost", default=Decimal(0)))
-    return [Wording(*row) for row in summed.order_by("-total", "-orders", "text")[:MOST_TEXTS]]
+    dearest = summed.order_by("-total", "-orders", "text")[:MOST_TEXTS]
+    stamp = stamps.of_orders(plant)
+    return remembered((plant.pk, "wordings"), stamp, lambda: [Wording(*row) for row in dearest])
 
 
 def texts_cut(texts: Sequence[Wording]) -> int | None:

@@ -15,6 +15,7 @@ from apps.records import RecordError, Rule, fold
 from apps.records.coverage import uncovered_phrases
 from apps.records.vocabulary import OTHER_PARTS
 from apps.web.lists import paginate
+from apps.web.memory import remembered
 
 
 def rule_for(phrase: str, kind: str) -> Rule:
@@ -27,11 +28,13 @@ def rule_for(phrase: str, kind: str) -> Rule:
 def words(request: PlantRequest, plant: Plant) -> HttpResponse:
     if request.method == "POST":
         return _add(request, plant)
-    form, texts = SearchForm(request.GET), services.wordings(plant)
+    form, rules = SearchForm(request.GET), services.plant_rules(plant)
+    texts = services.wordings(plant)
     rows = []
     if form.is_valid():
         wanted = fold(form.cleaned_data["q"])
-        rows = [r for r in uncovered_phrases(texts, services.plant_rules(plant)) if wanted in fold(r.phrase)]
+        found = remembered((plant.pk, "words"), (texts, rules.rules), lambda: uncovered_phrases(texts, rules))
+        rows = [row for row in found if wanted in fold(row.phrase)] if wanted else found
     context = {"form": form, "page": paginate(request, rows), "most_texts": services.texts_cut(texts)}
     return render(request, "history/analysis/words.html", context)
 

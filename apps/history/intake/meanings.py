@@ -7,9 +7,11 @@ from django.db.models import Count, Max
 
 from apps.accounts import audit
 from apps.accounts.models import Plant, User
+from apps.history import stamps
 from apps.history.intake.models import TypeWord
 from apps.history.intake.selectors import current_orders, type_meanings
 from apps.records import fold, type_meaning
+from apps.web.memory import remembered
 
 
 def with_meanings(plant: Plant, words: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
@@ -21,8 +23,10 @@ def with_meanings(plant: Plant, words: Iterable[Mapping[str, Any]]) -> list[dict
 def words_in_use(plant: Plant) -> list[dict[str, Any]]:
     """The type words of the current orders, most frequent first, then those that only have a meaning."""
     used = current_orders(plant).exclude(type_word="").values_list("type_word")
+    counted = used.annotate(n=Count("pk"), sample=Max("text")).order_by("-n", "type_word")
+    found = remembered((plant.pk, "type words"), stamps.of_orders(plant), lambda: list(counted))
     words: dict[str, dict[str, Any]] = {}
-    for word, count, sample in used.annotate(n=Count("pk"), sample=Max("text")).order_by("-n", "type_word"):
+    for word, count, sample in found:
         words.setdefault(fold(word), {"word": word, "count": 0, "sample": sample})["count"] += count
     for word in type_meanings(plant):
         words.setdefault(fold(word), {"word": word, "count": 0, "sample": ""})

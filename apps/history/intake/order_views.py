@@ -15,6 +15,7 @@ from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant, Role
 from apps.equipment.checks import today
 from apps.equipment.models import Asset, Component
+from apps.history import stamps
 from apps.history.analysis.selectors import order_reading
 from apps.history.intake.entries import enter_order
 from apps.history.intake.meanings import with_meanings
@@ -24,7 +25,8 @@ from apps.history.intake.selectors import current_orders, received_rows
 from apps.records.order import NOTIFICATION, TASK
 from apps.tables import TableError
 from apps.web.downloads import table_download
-from apps.web.lists import paginate, sort
+from apps.web.lists import filters_of, paginate, sort
+from apps.web.memory import remembered
 
 _SORTS = {"date": "date", "asset": "asset__key", "number": "number", "type": "type_word", "cost": "cost"}
 # The headers are the roles of an import, so that an export can be imported elsewhere.
@@ -49,21 +51,29 @@ def _listed(request: PlantRequest, plant: Plant) -> tuple[OrderFilterForm, Query
 @plant_view()
 def orders(request: PlantRequest, plant: Plant) -> HttpResponse:
     form, rows = _listed(request, plant)
+    if form.is_valid() and not (form.cleaned_data["q"] or form.cleaned_data["asset_number"]):
+        key = plant.pk, "order totals", filters_of(request)
+        totals = remembered(key, stamps.of_orders(plant), lambda: _totals(rows))
+    else:  # These read the assets' names, which the stamp does not follow.
+        totals = _totals(rows)
+    context = {
+        "form": form,
+        "totals": totals,
+        "page": paginate(request, rows.select_related("asset"), count=totals["orders"]),
+        "cost_label": _("Cost (%(currency)s)") % {"currency": plant.currency},
+    }
+    return render(request, "history/intake/orders.html", context)
+
+
+def _totals(rows: QuerySet[Order]) -> dict[str, Any]:
     repeat = Q(repeat=True)
-    totals = rows.aggregate(
+    return rows.aggregate(
         orders=Count("pk"),
         numbered=Count("pk", filter=~Q(number="")),
         total=Sum("cost"),
         repeats=Count("pk", filter=repeat),
         repeated=Sum("cost", filter=repeat),
     )
-    context = {
-        "form": form,
-        "totals": totals,
-        "page": paginate(request, rows.select_related("asset")),
-        "cost_label": _("Cost (%(currency)s)") % {"currency": plant.currency},
-    }
-    return render(request, "history/intake/orders.html", context)
 
 
 @plant_view()
