@@ -14,10 +14,12 @@ from apps.fmea.document import Document, Line
 from apps.fmea.models import Worksheet
 from apps.fmea.scales import Scales, Term
 from apps.fmea.selectors import assets_in_scope
+from apps.history import stamps
 from apps.history.analysis.rules import reading_settings
 from apps.history.analysis.selectors import current_events, current_readings
 from apps.records import AssetFacts
 from apps.records.observation import Window, observe, stated_end
+from apps.web.memory import remembered
 
 FREQUENT = 3  # Failures, before a missing mode is offered.
 _COUNTED = ("", "no-type", "unknown-type", "unmatched")  # Orders that show an asset was being recorded.
@@ -77,6 +79,14 @@ class Offer:
 
 def observed_in(worksheet: Worksheet) -> dict[int, Observed]:
     """By the component's id. Failures of a part that is only near the component are not its own."""
+    plant = worksheet.plant
+    # Moving an asset changes the scope without a new revision.
+    scope = list(assets_in_scope(worksheet).order_by("pk").values_list("pk", "parent"))
+    stamp = stamps.of_advice(plant), scope, today(plant)
+    return remembered((plant.pk, "observed", worksheet.pk), stamp, lambda: _observed_in(worksheet))
+
+
+def _observed_in(worksheet: Worksheet) -> dict[int, Observed]:
     windows, years = _observation(worksheet)
     components = Component.objects.filter(plant=worksheet.plant).select_related("asset_class")
     # No failures of a part that no order names may only mean that the rules do not know its name.

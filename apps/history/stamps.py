@@ -19,4 +19,6 @@ def of_events(plant: Plant) -> object:
 
 
 def of_advice(plant: Plant) -> object:
-    return list(Analysis.objects.filter(plant=plant, current=True).values_list("pk", "finished_at"))
+    """The revision is part of it, as a deleted component takes its advice along at once."""
+    current = Analysis.objects.filter(plant=plant, current=True)
+    return list(current.values_list("pk", "finished_at", "plant__revision"))

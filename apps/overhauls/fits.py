@@ -6,7 +6,7 @@ from datetime import date
 from itertools import pairwise
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from apps.accounts.models import Plant
@@ -32,9 +32,7 @@ class Fitted:
     cautions: list[str]
 
 
-def _ages_on(
-    day: date, plant: Plant, assets: QuerySet[Asset]
-) -> dict[tuple[Any, int], list[tuple[float, int]]]:
+def _ages_on(day: date, plant: Plant, assets: list[int]) -> dict[tuple[Any, int], list[tuple[float, int]]]:
     """By asset and component: each part's age and count, if it has not been renewed since the records end."""
     ages: dict[tuple[Any, int], dict[str, tuple[float, int]]] = {}
     lives = current_lives(plant).filter(asset__in=assets, clock=Clock.DAYS)
@@ -51,7 +49,8 @@ def _ages_on(
         current_events(plant).filter(asset__in=assets, effect=Event.Effect.AS_NEW).order_by("date", "pk")
     )
     unplaced = set(lives.filter(ended="side-unknown").values_list("closed_by", flat=True))
-    for key, event in {(event.asset_id, event.component_id): event for event in renewals}.items():
+    events = renewals.values_list("pk", "asset_id", "component_id", "position", "date", named=True)
+    for key, event in {(event.asset_id, event.component_id): event for event in events}.items():
         if event.pk not in unplaced and (event.position or key not in ages):
             ages.setdefault(key, {}).setdefault(event.position, (max((day - event.date).days, 0), 1))
     return {key: list(parts.values()) for key, parts in ages.items()}
@@ -64,17 +63,20 @@ class Fits:
         plant, first_day = scenario.plant, scenario.first_day
         assets = Asset.objects.filter(plant=plant, key__in=[name_key(name) for name in scenario.names])
         self._assets = {asset.key: asset for asset in assets}
-        rows = current_assessments(plant).filter(clock=Clock.DAYS).select_related("component")
+        classes = {asset.asset_class_id for asset in self._assets.values()}
+        theirs = Q(component__asset_class__in=classes - {None})
+        if None in classes:
+            theirs |= Q(component__asset_class=None)
+        rows = current_assessments(plant).filter(theirs, clock=Clock.DAYS).select_related("component")
         self._fits = [
             row for row in rows.order_by("component__key") if (row.result.get("fits") or {}).get("weibull")
         ]
-        self._ages = _ages_on(first_day, plant, assets)
+        self._ages = _ages_on(first_day, plant, [asset.pk for asset in self._assets.values()])
         # Periods of equal length, or February would look more reliable than January.
         self._ends = [MEAN_DAYS[scenario.period_length] * at for at in range(len(scenario.periods) + 1)]
 
     def part_names(self) -> list[str]:
-        classes = {asset.asset_class_id for asset in self._assets.values()}
-        return sorted({row.component.name for row in self._fits if row.component.asset_class_id in classes})
+        return sorted({row.component.name for row in self._fits})
 
     def of(self, machine: str, part: str, age: float | None) -> Fitted:
         """The chance that none of the parts fails in a period, if none has before.

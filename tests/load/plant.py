@@ -1,9 +1,10 @@
-"""Adds simulated machines to a plant, with their orders, meters and PM plan, through the product's services."""
+"""Adds simulated machines to a plant, with their orders, meters and PM plan, as its users would."""
 
 from datetime import datetime, time, timedelta
 from math import gamma
 from random import Random
 
+from django.db import transaction
 from django.utils.timezone import now
 
 from apps.changes.models import Change
@@ -42,6 +43,7 @@ _FILE_ROWS = 1_000_000  # Within the limit of an upload.
 _RENEWING = 0.45  # About this share of the orders renews a part.
 
 
+@transaction.atomic
 def add_machines(plant, user, *, assets, orders):
     """Exactly that many assets and orders. The imports' runs are queued on return."""
     first = Asset.objects.filter(plant=plant).count()
@@ -122,6 +124,7 @@ def _readings(random, numbers, last_day):
             yield MeterReading(number, "hours", last - timedelta(DAYS - day), round(hours * day), False)
 
 
+@transaction.atomic
 def add_records(plant, user):
     """What the demo lacks, so that every page has something to show. None of it dates the analysis."""
     proposed = Change.objects.filter(plant=plant).exclude(component=None).values("component")

@@ -18,7 +18,7 @@ from apps.history.analysis.models import Assessment, Verdict
 from apps.history.analysis.quality import grounds
 from apps.history.analysis.refresh import analysis_status, try_again
 from apps.history.analysis.responses import go_back, refuse_stale_export
-from apps.history.analysis.selectors import current_assessments
+from apps.history.analysis.selectors import kept_assessments
 from apps.history.analysis.wording import plant_sentence, shows_wear_out
 from apps.records import LIFE_LAYOUTS
 from apps.web.downloads import table_download
@@ -66,14 +66,13 @@ class Row:
             "wear-out": self.wears_out,
             "no-costs": not found.has_costs,
         }
-        return (
-            shown[show] and verdict in ("", found.verdict) and name_key(q) in name_key(found.result["name"])
-        )
+        named = not q or name_key(q) in name_key(found.result["name"])
+        return shown[show] and verdict in ("", found.verdict) and named
 
 
 def _rows(plant: Plant) -> list[Row]:
     tasks = current_tasks(plant)
-    found = current_assessments(plant).select_related("plant")
+    found = kept_assessments(plant)
     return sorted((Row(row, tasks.get(row.component_id)) for row in found), key=lambda row: row.urgency)
 
 

@@ -5,17 +5,19 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from apps import records
 from apps.accounts.models import Plant
 from apps.equipment.models import Component
+from apps.history import stamps
 from apps.history.analysis.models import Assessment, Correction, Event
 from apps.history.analysis.pools import Pool
 from apps.history.analysis.selectors import current_assessments, current_events
 from apps.history.analysis.sources import Sources
 from apps.history.intake.models import Order
+from apps.web.memory import remembered
 
 logger = logging.getLogger(__name__)
 
@@ -79,14 +81,19 @@ def stored_cases(
 
 def open_cases(plant: Plant, *, component: Component | None = None, doubt: str = "") -> list[dict[str, Any]]:
     """Greatest effect first. A case is closed once anyone has said anything of one of its orders."""
-    rows = current_assessments(plant).filter(**({"component": component} if component else {}))
+    rows = current_assessments(plant)
+    if component:
+        cases = _ranked(rows.filter(component=component))
+    else:
+        cases = remembered((plant.pk, "cases"), stamps.of_advice(plant), lambda: _ranked(rows))
     said = set(Correction.objects.filter(plant=plant).values_list("order_key", flat=True))
-    cases = [
-        case
-        for own in rows.values_list("cases", flat=True)
-        for case in own
-        if doubt in ("", case["doubt"]) and said.isdisjoint(case["keys"])
-    ]
+    if not (doubt or said):
+        return cases
+    return [case for case in cases if doubt in ("", case["doubt"]) and said.isdisjoint(case["keys"])]
+
+
+def _ranked(assessments: QuerySet[Assessment]) -> list[dict[str, Any]]:
+    cases = [case for own in assessments.values_list("cases", flat=True) for case in own]
     return sorted(cases, key=lambda case: (-case["effect"], case["address"]))
 
 

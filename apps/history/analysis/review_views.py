@@ -18,7 +18,7 @@ from apps.history.analysis import decisions, queue
 from apps.history.analysis.models import Event, Verdict
 from apps.history.analysis.quality import grounds, limits
 from apps.history.analysis.refresh import analysis_status
-from apps.history.analysis.selectors import current_assessments
+from apps.history.analysis.selectors import kept_assessments
 from apps.web.lists import paginate
 
 _MARK = re.compile(r"([0-9]{1,18})-([0-9]{1,4})-[0-9]+")
@@ -110,7 +110,7 @@ def review_queue(request: PlantRequest, plant: Plant) -> HttpResponse:
 @plant_view()
 def quality(request: PlantRequest, plant: Plant) -> HttpResponse:
     status = analysis_status(plant)
-    rows = list(current_assessments(plant).filter(secondary=False).select_related("plant"))
+    rows = [row for row in kept_assessments(plant) if not row.secondary]
     cases, found = queue.open_cases(plant), limits(plant, rows)
     context = {
         "status": status,

@@ -14,13 +14,16 @@ from django.views.decorators.http import require_POST
 from apps import records
 from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant, Role
+from apps.history import stamps
 from apps.history.analysis import rules as services
 from apps.history.analysis.filters import RuleFilter, SearchForm, TextForm
 from apps.history.analysis.forms import RuleForm, RulesFileForm, SettingsForm
+from apps.history.analysis.models import Reading
 from apps.history.analysis.refresh import analysis_status
 from apps.history.analysis.selectors import current_readings
 from apps.web.downloads import table_download
 from apps.web.lists import paginate, sort
+from apps.web.memory import remembered
 
 
 @plant_view()
@@ -147,6 +150,14 @@ def unmatched(request: PlantRequest, plant: Plant) -> HttpResponse:
     elif text := form.cleaned_data["q"]:
         rows = rows.filter(Q(order__text__icontains=text) | Q(order__asset__key__contains=records.fold(text)))
     columns = {"cost": "order__cost", "date": "order__date", "text": "order__text"}
-    rows = sort(request, rows.select_related("order__asset"), columns=columns, default="-cost")
-    context = {"status": status, "form": form, "page": paginate(request, rows)}
+    ids = sort(request, rows, columns=columns, default="-cost").values_list("pk", flat=True)
+    if form.is_valid() and not form.cleaned_data["q"]:
+        # No index can sort readings by their orders' columns.
+        key = plant.pk, "unmatched", ids.query.order_by
+        page = paginate(request, remembered(key, stamps.of_events(plant), lambda: list(ids)))
+    else:
+        page = paginate(request, ids)
+    shown = Reading.objects.select_related("order__asset").in_bulk(list(page))
+    page.object_list = [shown[pk] for pk in page if pk in shown]
+    context = {"status": status, "form": form, "page": page}
     return render(request, "history/analysis/unmatched.html", context)

@@ -6,10 +6,12 @@ from typing import Any
 from django.db.models import QuerySet, Subquery
 
 from apps.accounts.models import Plant
+from apps.history import stamps
 from apps.history.analysis.forms import CorrectionForm, ExclusionForm
 from apps.history.analysis.models import Analysis, Assessment, Correction, Event, Life, Reading
 from apps.history.intake.models import Order
 from apps.records import REASONS
+from apps.web.memory import remembered
 
 
 def current_analysis(plant: Plant) -> Analysis | None:
@@ -37,6 +39,12 @@ def current_lives(plant: Plant) -> QuerySet[Life]:
 
 def current_assessments(plant: Plant) -> QuerySet[Assessment]:
     return Assessment.objects.filter(**_current(plant)).defer("charts", "cases")
+
+
+def kept_assessments(plant: Plant) -> list[Assessment]:
+    """All of them, for the pages that rank or count by what is in their results. Do not change them."""
+    rows = current_assessments(plant).select_related("plant").order_by("pk")
+    return remembered((plant.pk, "assessments"), stamps.of_advice(plant), lambda: list(rows))
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from django.db.models import Model, QuerySet
 
 from apps import records
 from apps.equipment.models import Component
+from apps.equipment.services.rows import batches
 from apps.history.analysis.models import Analysis, Assessment, Event, EventOrder, Life, Reading
 from apps.history.analysis.pools import Pool
 from apps.history.analysis.sources import Sources
@@ -130,6 +131,7 @@ def remove(analyses: QuerySet[Analysis]) -> None:
     for pk in list(analyses.filter(current=False).values_list("pk", flat=True)):
         for model in (Assessment, Life, Reading, Event):
             rows: QuerySet[Any] = model.objects.filter(analysis=pk)
-            while ids := list(rows.values_list("pk", flat=True)[:900]):
+            # Listed once, as each new search would step over all the rows deleted so far.
+            for ids in batches(sorted(rows.values_list("pk", flat=True))):
                 model.objects.filter(pk__in=ids).only("pk").delete()
         Analysis.objects.filter(pk=pk).delete()

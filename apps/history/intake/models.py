@@ -114,6 +114,10 @@ class Order(PlantOwned):
         indexes = [
             models.Index(fields=["plant", "date"], condition=Q(current=True), name="order_by_date"),
             models.Index(fields=["plant", "asset", "date"], condition=Q(current=True), name="order_by_asset"),
+            # These three find the documents that belong with an order.
+            models.Index(fields=["plant", "number"], condition=Q(current=True), name="order_by_number"),
+            models.Index(fields=["plant", "link"], condition=~Q(link=""), name="order_by_link"),
+            models.Index(fields=["plant", "parent"], condition=~Q(parent=""), name="order_by_parent"),
         ]
         constraints = [
             models.UniqueConstraint(fields=["plant", "key", "digest"], name="one_row_per_version"),
