@@ -125,10 +125,11 @@ def finish_runs(plant):
 def sign_in(url, plant, user):
     from django.test import Client
 
-    from apps.accounts.models import Member, Role
+    from apps.accounts.models import ApiToken, Member, Role
     from apps.accounts.tokens import create_token
 
     member, _ = Member.objects.get_or_create(plant=plant, user=user, defaults={"role": Role.ADMINISTRATOR})
+    ApiToken.objects.filter(member=member).delete()
     client = Client()
     client.force_login(user)
     cookie = "; ".join(f"{name}={morsel.value}" for name, morsel in client.cookies.items())
@@ -211,7 +212,7 @@ def report(found, options):
     over = [name for name, ratio in ratios.items() if ratio > TARGET]
     print(
         *sorted(set(errors)),
-        f"{ASSETS:,} assets, {options.orders:,} orders, {options.users} users, {options.think:g} s think time",
+        f"{ASSETS:,} assets, {options.orders:,} orders, {options.users} users, {options.think:g} s apart",
         f"{len(found.seen):,} visits to {len(times)} addresses in {found.seconds:.0f} s",
         f"{len(found.reviews)} reviews, of {median(run.seconds or 0 for run in found.reviews):.0f} s each",
         f"bare page: {1000 * found.alone[BARE]:.0f} ms alone, p95 {1000 * p95(times[BARE]):.0f} ms",

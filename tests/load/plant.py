@@ -130,7 +130,7 @@ def add_records(plant, user):
     proposed = Change.objects.filter(plant=plant).exclude(component=None).values("component")
     for row in task_reviews(plant).filter(verdict__in=CHANGES).exclude(component__in=proposed)[:2]:
         propose(plant=plant, user=user, source="review", source_id=row.component_id)
-    start_trial(current_assessments(plant).order_by("-failures")[0], user=user, shape=2)
+    start_trial(current_assessments(plant).filter(cannot_fit="").order_by("-failures")[0], user=user, shape=2)
     for worksheet in Worksheet.objects.filter(plant=plant):
         add_member(worksheet, user=user, name=f"Member {worksheet.raters.count() + 1}")
     uploads.upload(plant=plant, kind="assets", name="assets.csv", content=b"number,name\nM-1,Pump\n")
