@@ -1,6 +1,7 @@
 """Pages and lists come from the URLconf, so that a new one is covered without being listed here."""
 
 from collections import Counter
+from datetime import datetime
 from pprint import pformat
 
 from django.db import connection
@@ -9,11 +10,13 @@ from apps.accounts.models import Member, Plant, Role, User
 from apps.changes.models import Change
 from apps.changes.services import approve
 from apps.equipment.models import Component
+from apps.equipment.services.meters import save_readings
 from apps.experts.models import Panel
 from apps.experts.services import invite_expert, record_grades
 from apps.history.analysis.corrections import exclude_orders
 from apps.history.intake.selectors import current_orders
 from apps.intervals.services import start_study
+from apps.records import MeterReading
 from apps.review.plan.refresh import review_status
 from apps.runs import states
 from apps.runs.execution import settle, work_here
@@ -54,13 +57,13 @@ def solve_cheaply(run):
 
 def grow(plant, owner, step):
     """More rows for every list. Each step adds rows of the same kinds, so the pages take the same paths."""
-    add_records(plant, owner)
     approve(Change.objects.filter(state=Change.State.PROPOSED).first(), user=owner)
     exclude_orders(plant=plant, user=owner, orders=[current_orders(plant).order_by("pk")[step]], reason="No")
+    reading = MeterReading(f"P-10{step + 1}", "hours", datetime(2020, 1, 1), 100)
+    save_readings(plant=plant, user=owner, readings=[reading])
     Member.objects.create(plant=plant, user=User.objects.create_user(f"user{step}"), role=Role.VIEWER)
     for panel in Panel.objects.all():
         record_grades(invite_expert(panel, user=owner, name=f"Expert {step}"), {0: 2, 1: 2, 2: 1})
-    finish_runs(plant)
 
 
 def add_studies(plant, owner):
@@ -92,16 +95,20 @@ def test_no_page_or_list_needs_more_queries_for_more_rows(db, sign_in, api):
     owner = User.objects.create_superuser("first")
     plant = Plant.objects.get(pk=create_demo_plant(owner).pk)
     finish_runs(plant)
+    add_records(plant, owner)
     grow(plant, owner, 0)
+    finish_runs(plant)
     browser, program = Counting(sign_in(owner)), Counting(api(owner))
     visits, missed = pages(browser, plant)
     visits += api_lists(program)
     assert not missed, "give these routes a row to show, in add_records"
     assert len(visits) > 130
 
+    add_records(plant, owner)
     add_studies(plant, owner)
-    add_machines(plant, owner, assets=6, orders=400)
     grow(plant, owner, 1)
+    add_machines(plant, owner, assets=6, orders=400)
+    finish_runs(plant)
 
     faults = {}
     for visit in visits:
