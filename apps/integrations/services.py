@@ -61,9 +61,9 @@ def act(webhook: Webhook, action: str, *, user: User) -> None:
             row.update(paused=True)
             done = "paused webhook"
         case "resume":
-            row.update(paused=False)
+            resumed = row.filter(paused=True).update(paused=False)
             webhook.deliveries.exclude(due_at=None).update(due_at=timezone.now())
-            done = "resumed webhook" if webhook.paused else ""
+            done = "resumed webhook" if resumed else ""
         case "new-secret":
             row.update(secret=new_secret())
             done = "replaced webhook secret"

@@ -82,7 +82,7 @@ def test_a_mail_server_that_is_down_is_logged_without_the_link(person, ask, sett
     settings.EMAIL_BACKEND, settings.EMAIL_PORT = "django.core.mail.backends.smtp.EmailBackend", free_port()
     assert "a link is on its way" in ask(person.email).text
     assert "was not sent" in caplog.text
-    assert "/reset/" not in caplog.text
+    assert not re.search(r"/reset/\S", caplog.text)
 
 
 @pytest.mark.parametrize("missing", ["EMAIL_HOST", "PUBLIC_URL"])

@@ -16,6 +16,7 @@ UNAUDITED = {
     # An account outside any plant has no trail.
     "accounts_user",
     "accounts_identity",
+    "languages_preference",
     # A run names who started it. What it changes in the plant, it records itself.
     "runs_run",
     "runs_notice",

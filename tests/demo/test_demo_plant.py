@@ -10,11 +10,13 @@ PARTS = {part.name: part for fleet in FLEETS for part in fleet.parts}
 def test_the_demo_recovers_its_own_truth_and_is_labelled(demo, owner, sign_in):
     assert set(Run.objects.values_list("state", flat=True)) == {"done"}
     assert Study.objects.count() == 3
-    found = {row.component.name: row for row in current_assessments(demo)}
+    found = {row.component.name: row for row in current_assessments(demo).filter(clock="days")}
     assert found.keys() == PARTS.keys()
     for name in ("Impeller", "Belt scraper", "Drive belt"):
         low, high = found[name].result["fits"]["weibull"]["shape_bounds"]
         assert low < PARTS[name].shape < high
+    # The air handlers' meters are read too, though their parts age by the calendar.
+    assert current_assessments(demo).get(clock="hours", component__name="Drive belt").secondary
     verdicts = {name: found[name].verdict for name in ("Impeller", "Shaft seal", "Roller", "Gearbox")}
     assert verdicts == {
         "Impeller": "replace",

@@ -9,7 +9,7 @@ from django.db import connection
 from apps.accounts.models import Member, Plant, Role, User
 from apps.changes.models import Change
 from apps.changes.services import approve
-from apps.equipment.models import Component
+from apps.equipment.models import Component, PMTask
 from apps.equipment.services.meters import save_readings
 from apps.experts.models import Panel
 from apps.experts.services import invite_expert, record_grades
@@ -94,6 +94,7 @@ class Counting:
 def test_no_page_or_list_needs_more_queries_for_more_rows(db, sign_in, api):
     owner = User.objects.create_superuser("first")
     plant = Plant.objects.get(pk=create_demo_plant(owner).pk)
+    PMTask.objects.filter(component__name="Motor bearing").delete()  # So that there is one to propose.
     finish_runs(plant)
     add_records(plant, owner)
     grow(plant, owner, 0)
