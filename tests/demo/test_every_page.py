@@ -1,40 +1,41 @@
-"""Follows the links of the demo plant, so that a new page is covered without being listed here."""
+"""Every page of the demo plant, which is built and crawled once for all the tests here."""
 
-import html
 import re
-from urllib.parse import parse_qs, urljoin, urlsplit
+from types import SimpleNamespace
 
-from django.urls import resolve
+import pytest
+from django.db import transaction
+from django.test import Client
+from playwright.sync_api import expect
 from rest_framework.test import APIClient
 
-from apps.accounts.models import Member, Role, User
+from apps.accounts.models import Member, Plant, Role, User
+from tests.browser import browser_page, serious_faults
+from tests.demo.crawl import crawl, is_html, unlinked
+from tests.demo.replay import replaying
+from tests.demo.unfinished import signed_out, work_in_hand
+from tests.runs.inline import drain
 
 
-def crawl(session, start):
-    """One address for each route and set of parameters that links and charts lead to."""
-    found, waiting = {}, [start]
-    while waiting:
-        address = waiting.pop()
-        parts = urlsplit(address)
-        kind = (resolve(parts.path).view_name, frozenset(parse_qs(parts.query)) - {"sort", "page"})
-        if kind in found:
-            continue
-        found[kind] = address
-        page = session.get(address, follow=True)
-        assert page.status_code == 200, address
-        if page["Content-Type"].startswith("text/html"):
-            assert "is-invalid" not in page.text, f"{address} has a filter that its page refuses"
-            links = [html.unescape(link) for link in re.findall(r'href="([^"#]+)', page.text)]
-            links += re.findall(r'hx-get="([^"#?]+)" hx-trigger="load"', page.text)
-            links += [link.replace("\\u0026", "&") for link in re.findall(r'"url": "([^"]+)', page.text)]
-            targets = (urljoin(page.request["PATH_INFO"], link) for link in links)
-            waiting += [target for target in targets if target.startswith(start)]
-    return list(found.values())
+@pytest.fixture(scope="module")
+def site(django_db_setup, django_db_blocker):
+    """Each test's own transaction nests in this one."""
+    with django_db_blocker.unblock(), transaction.atomic():
+        session = Client()
+        first_start = session.get("/setup/")
+        owner = User.objects.create_superuser("first")
+        session.force_login(owner)
+        session.post("/demo/")
+        drain()
+        demo = Plant.objects.get(simulated=True)
+        pages = crawl(session, f"/p/{demo.slug}/")
+        yield SimpleNamespace(demo=demo, owner=owner, session=session, pages=pages, first_start=first_start)
+        transaction.set_rollback(True)
 
 
-def test_every_link_works_for_members_and_for_nobody_else(demo, owner, outsider, sign_in, client):
+def test_every_link_works_for_members_and_for_nobody_else(site, outsider, sign_in, client):
+    demo, addresses = site.demo, list(site.pages)
     home = f"/p/{demo.slug}/"
-    addresses = crawl(sign_in(owner), home)
     assert len(addresses) > 40
 
     reader = User.objects.create_user("reader")
@@ -53,8 +54,8 @@ def test_every_link_works_for_members_and_for_nobody_else(demo, owner, outsider,
         ), address
 
 
-def test_every_api_list_is_filled_and_closed_to_another_plant(demo, owner, outsider, api):
-    ours, theirs = api(owner), api(outsider)
+def test_every_api_list_is_filled_and_closed_to_another_plant(site, outsider, api):
+    ours, theirs = api(site.owner), api(outsider)
     paths = APIClient().get("/api/v1/schema/").json()["paths"]
     lists = [path for path in paths if f"{path}{{id}}/" in paths or path.endswith(("lives/", "events/"))]
     assert len(lists) >= 7
@@ -64,3 +65,26 @@ def test_every_api_list_is_filled_and_closed_to_another_plant(demo, owner, outsi
         if f"{path}{{id}}/" in paths:
             assert ours.get(f"{path}{first['id']}/").status_code == 200, path
             assert theirs.get(f"{path}{first['id']}/").status_code == 404, path
+
+
+def test_axe_finds_no_serious_fault_on_any_page(site, db):
+    special = {"/setup/": site.first_start} | signed_out(site.demo)
+    special |= work_in_hand(site.session, site.demo, site.owner)
+    known = [address for address, response in (site.pages | special).items() if response.status_code == 200]
+    others, missed = unlinked(site.session, site.demo, known)
+    assert not missed, "No row of the demo opens these routes. Make one in unfinished.py."
+    linked = {address: response for address, response in (site.pages | others).items() if is_html(response)}
+    by_route = {}
+    for address, response in linked.items():
+        if "<html" in response.text:
+            by_route.setdefault(response.resolver_match.view_name, address)
+    assert len(by_route) > 80
+
+    faults = {}
+    with replaying(linked | special) as url, browser_page() as page:
+        for address in [*by_route.values(), *special]:
+            page.goto(url + address)
+            expect(page.locator(".chart-canvas:empty, [hx-trigger=load]")).to_have_count(0)
+            if found := serious_faults(page):
+                faults[address] = found
+    assert faults == {}

@@ -75,7 +75,7 @@ def test_four_experts_answer_on_phones_and_the_study_gives_60_days():
         expect(page.locator(".facts")).to_contain_text("0.0454")
         expect(page.locator(".chart-canvas svg")).to_be_visible()
         follow(page, "Use in an interval study")
-        follow(page, "With the published example")
+        follow(page, "Published example")
         press(page, "Run the study")
         expect(page.locator(".decision")).to_contain_text("Replace at 60 days")
         expect(page.locator("#sensitivity")).to_contain_text("Every expert's own weights give 60 to 65 days")

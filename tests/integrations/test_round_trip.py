@@ -75,7 +75,7 @@ def test_from_orders_and_plan_to_a_load_file_and_a_verified_webhook():
         assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
 
         with page.expect_download() as download:
-            press(page, "Load file")
+            press(page, "Download the load file")
         rows = list(csv.DictReader(io.StringIO(download.value.path().read_text("utf-8-sig"))))
         assert [row["asset"] for row in rows] == ASSETS
         assert {(row["old_frequency"], row["old_unit"], row["action"]) for row in rows} == {

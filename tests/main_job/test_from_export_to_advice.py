@@ -75,7 +75,7 @@ def test_real_orders_in_the_browser(export, by_command, visit):
     expect(facts.locator("div", has_text="Assets").get_by_role("link")).to_have_text("5")
 
     follow(page, "See the advice")
-    follow(page, "Enter costs")
+    follow(page, "State costs")
     for name, cost in COSTS.items():
         page.fill(f"[name={name}]", str(cost))
     press(page, "Save costs")

@@ -74,7 +74,7 @@ def test_from_the_demo_registry_to_a_work_list(tmp_path):
         expect(cell).to_have_accessible_name("Replace, locked")
 
         jobs = list(
-            load_workbook(download(page, "Download XLSX", tmp_path / "work.xlsx"))["Work list"].values
+            load_workbook(download(page, "Export XLSX", tmp_path / "work.xlsx"))["Work list"].values
         )
         assert len(jobs) - 1 == page.locator("button.cell:not(.cell-0)").count()
         assert str(jobs[-1][0].date()) == "2032-10-27"
