@@ -20,7 +20,7 @@ def test_without_costs_nothing_is_replaced_though_the_orders_have_costs(plant, f
     text = words(browser.get(page("advice", plant)))
     assert "The data cannot tell yet whether to replace any of the 2 components" in text
     assert "2 components lack the cost" in text
-    assert "Battery Cannot tell Needs costs" in text
+    assert "Battery Cannot tell yet Needs costs" in text
     assert "replacing pays once a failure costs" in text
 
 
