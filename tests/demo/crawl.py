@@ -47,7 +47,8 @@ def routes(patterns=None, namespace="", parameters=()):
 def unlinked(session, plant, addresses):
     """The responses of the routes that `addresses` leave out, and the names of those that found no row.
 
-    A route is tried with the row numbers of each address of its own app.
+    A route is tried with the row numbers of each address of its own app. One that only takes a POST
+    says so before it looks for its row.
     """
     known = [resolve(urlsplit(address).path) for address in addresses]
     found, missed = {}, []
@@ -56,7 +57,7 @@ def unlinked(session, plant, addresses):
             continue
         siblings = [match.kwargs for match in known if match.namespace == name.partition(":")[0]]
         tries = (
-            reverse(name, kwargs={key: values.get(key, 1) for key in parameters})
+            reverse(name, kwargs={key: values.get(key, 0) for key in parameters})
             for values in [*siblings, {"plant": plant.slug}]
             if "plant" in values or "plant" not in parameters
         )

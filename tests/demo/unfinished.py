@@ -1,4 +1,4 @@
-"""Pages that the demo plant has no link to: drafts, forms for the invited, and those for the signed-out."""
+"""Pages that the crawl does not reach: drafts, forms for the invited, and those for the signed-out."""
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
@@ -7,8 +7,8 @@ from django.urls import reverse
 from apps.changes.models import Change
 from apps.changes.services import approve
 from apps.experts.models import Expert
-from apps.fmea.models import Rater
-from apps.history.analysis.selectors import current_assessments
+from apps.fmea.models import Action, Rater, Revision
+from apps.history.analysis.selectors import current_assessments, current_events
 from apps.history.analysis.trials import start_trial
 from apps.integrations.models import Webhook
 from tests.runs.inline import drain
@@ -49,10 +49,15 @@ def work_in_hand(session, plant, user):
     trial = start_trial(current_assessments(plant).filter(verdict="replace")[0], user=user, shape=3)
     drain()
     webhook = Webhook.objects.create(plant=plant, url="https://cmms.invalid/", events=[], paused=True)
+    action = Action.objects.filter(mode__worksheet__plant=plant)[0]
+    revision = Revision.objects.filter(worksheet__plant=plant)[0]
     for address in (
+        reverse("fmea:action", args=[plant.slug, action.mode.worksheet_id, action.pk]),
+        reverse("fmea:revision", args=[plant.slug, revision.worksheet_id, revision.pk]),
         f"{change.get_absolute_url()}?approved",
+        reverse("history:event", args=[plant.slug, current_events(plant)[0].pk]),
         reverse("history:trial", args=[plant.slug, trial.pk]),
         webhook.get_absolute_url(),
     ):
-        found[address] = session.get(address)
+        found[address] = session.get(address, follow=True)
     return found

@@ -89,8 +89,10 @@ def test_a_receiver_that_is_down_is_logged_and_gets_its_events_later(
         ours.bind(("127.0.0.1", 0))
         Webhook.objects.update(url=f"http://127.0.0.1:{ours.getsockname()[1]}/")
         session.post(webhook.get_absolute_url(), {"action": "test"})
+        assert 'hx-select="#deliveries"' in session.get(webhook.get_absolute_url()).text
         round_of(webhook)
-    assert "Connection refused" in session.get(webhook.get_absolute_url()).text
+    log = session.get(webhook.get_absolute_url()).text
+    assert "Connection refused" in log and 'hx-select="#deliveries"' not in log
     Webhook.objects.update(url=receiver.url)
     session.post(webhook.get_absolute_url(), {"action": "resume"})
     round_of(webhook)

@@ -55,6 +55,7 @@ def test_data_that_rule_out_a_saving_read_as_run_to_failure(pages, component):
     assert fit_component(component, [2, 10, 60, 150, 400, 900, 4000])["advice"]["verdict"] == "run-to-failure"
     _, page = pages.run(WEIGHTS, component=component.pk)
     assert decision_of(page).startswith("Run to failure: the data show no wear-out")
+    assert "Propose for approval" not in page.text
 
 
 def test_choosing_the_exponential_does_not_turn_wear_out_into_run_to_failure(pages, component):
