@@ -5,12 +5,18 @@ import shutil
 from urllib.parse import urlsplit
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect, sync_playwright
 
 # The limit only keeps a broken test from hanging.
 _PATIENCE_MS = 60_000
 _PASSWORD = "only for these tests"
+# Only the faults leave the browser, as axe's whole result is slow to send.
+_SERIOUS_FAULTS = """async (exclude) => {
+    const { violations } = await axe.run({ exclude }, { resultTypes: ["violations"] });
+    const serious = violations.filter((fault) => ["serious", "critical"].includes(fault.impact));
+    return serious.map((fault) => `${fault.id}: ${fault.nodes[0].html}`);
+}"""
 
 
 @contextlib.contextmanager
@@ -46,11 +52,13 @@ def browser_page(**options):
     assert not faults
 
 
-def serious_faults(page):
-    """What axe rates serious or critical on the page, each with the first element that shows it."""
-    found = Axe().run(page).response["violations"]
-    serious = [fault for fault in found if fault["impact"] in ("serious", "critical")]
-    return [f"{fault['id']}: {fault['nodes'][0]['html']}" for fault in serious]
+def serious_faults(page, *, without=()):
+    """What axe rates serious or critical on the page, each with the first element that shows it.
+
+    `without` holds selectors of parts that are checked elsewhere.
+    """
+    page.evaluate(AXE_SCRIPT)
+    return page.evaluate(_SERIOUS_FAULTS, list(without))
 
 
 def press(page, name):

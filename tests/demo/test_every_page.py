@@ -16,6 +16,9 @@ from tests.demo.replay import replaying
 from tests.demo.unfinished import signed_out, work_in_hand
 from tests.runs.inline import drain
 
+# Axe's time goes by the element. It sees these on the first page, the dashboard, and then leaves them out.
+REPEATS = ("#menu", "tbody > tr:nth-child(n+9)", "tbody:nth-of-type(n+9)", ".chart-canvas > *")
+
 
 @pytest.fixture(scope="module")
 def site(django_db_setup, django_db_blocker):
@@ -82,9 +85,9 @@ def test_axe_finds_no_serious_fault_on_any_page(site, db):
 
     faults = {}
     with replaying(linked | special) as url, browser_page() as page:
-        for address in [*by_route.values(), *special]:
+        for number, address in enumerate([*by_route.values(), *special]):
             page.goto(url + address)
             expect(page.locator(".chart-canvas:empty, [hx-trigger=load]")).to_have_count(0)
-            if found := serious_faults(page):
+            if found := serious_faults(page, without=REPEATS if number else ()):
                 faults[address] = found
     assert faults == {}

@@ -73,9 +73,7 @@ def test_from_the_demo_registry_to_a_work_list(tmp_path):
         expect(page.locator(".decision")).to_contain_text("The best schedule found costs")
         expect(cell).to_have_accessible_name("Replace, locked")
 
-        jobs = list(
-            load_workbook(download(page, "Export XLSX", tmp_path / "work.xlsx"))["Work list"].values
-        )
+        jobs = list(load_workbook(download(page, "Export XLSX", tmp_path / "work.xlsx"))["Work list"].values)
         assert len(jobs) - 1 == page.locator("button.cell:not(.cell-0)").count()
         assert str(jobs[-1][0].date()) == "2032-10-27"
         assert jobs[-1][1:] == (12, "Conveyor belt", "CV-102 Conveyor belt", "replace", 18000, 8, False, True)
