@@ -57,7 +57,8 @@ def serious_faults(page, *, without=()):
 
     `without` holds selectors of parts that are checked elsewhere.
     """
-    page.evaluate(AXE_SCRIPT)
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
     return page.evaluate(_SERIOUS_FAULTS, list(without))
 
 

@@ -6,13 +6,12 @@ from types import SimpleNamespace
 import pytest
 from django.db import transaction
 from django.test import Client
-from playwright.sync_api import expect
 from rest_framework.test import APIClient
 
 from apps.accounts.models import Member, Plant, Role, User
 from tests.browser import browser_page, serious_faults
 from tests.demo.crawl import crawl, is_html, unlinked
-from tests.demo.replay import replaying
+from tests.demo.replay import each_shown
 from tests.demo.unfinished import signed_out, work_in_hand
 from tests.runs.inline import drain
 
@@ -84,10 +83,8 @@ def test_axe_finds_no_serious_fault_on_any_page(site, db):
     assert len(by_route) > 80
 
     faults = {}
-    with replaying(linked | special) as url, browser_page() as page:
-        for number, address in enumerate([*by_route.values(), *special]):
-            page.goto(url + address)
-            expect(page.locator(".chart-canvas:empty, [hx-trigger=load]")).to_have_count(0)
+    with browser_page() as page:
+        for number, address in enumerate(each_shown(page, linked | special, [*by_route.values(), *special])):
             if found := serious_faults(page, without=REPEATS if number else ()):
                 faults[address] = found
     assert faults == {}
