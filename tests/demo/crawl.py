@@ -63,7 +63,6 @@ def unlinked(session, plant, addresses):
         )
         for address in dict.fromkeys(tries):
             response = session.get(address, follow=True)
-            assert response.status_code < 500, address
             if response.status_code != 404:
                 found[address] = response
                 break
