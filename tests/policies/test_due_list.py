@@ -153,7 +153,7 @@ def test_like_parts_that_orders_do_not_tell_apart_get_a_date_only_from_a_shared_
 
 
 def test_an_empty_list_says_what_to_do(pages):
-    assert "Adopt a rule from a study" in pages.get("due").text
+    assert "or adopt a rule from a policy study" in pages.get("due").text
 
 
 def test_an_assets_own_task_comes_before_its_classs(plant, battery, day):
