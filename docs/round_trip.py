@@ -55,7 +55,9 @@ def fetch(cursor_file: str) -> None:
     ]:
         for change in changes:
             for record in change["records"]:  # Here, update the CMMS's PM record.
-                print(record["pm_number"], record["asset"], change["new"]["frequency"], change["new"]["unit"])
+                new = change["new"]
+                rule = f"{new['frequency']:.15g} {new['unit']}" if new["frequency"] else "run to failure"
+                print(record["pm_number"], record["asset"], rule)
             if change["records"]:  # A sign-off has none.
                 call(f"changes/{change['id']}/acknowledge/", {"reference": "round_trip.py"})
             cursor.write_text(str(change["cursor"]))  # Last, so that a crash repeats a change and skips none.

@@ -38,6 +38,8 @@ def _interval(plant: Plant, run_id: int, option: str) -> tuple[Case, Any]:
         study, verdicts_for(plant, "interval")
     ):
         raise NoCase(_("The study is out of date. Run it again first."))
+    if report.result["no_wear_out"]:
+        raise NoCase(_("The part does not wear out, so the study has no interval to propose."))
     figures = study.run.origins["figures"]
     case = _case(
         study.run,

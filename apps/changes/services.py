@@ -56,6 +56,14 @@ def usual_review_date(plant: Plant) -> date:
     return today(plant) + timedelta(365)
 
 
+def waiting_twin(plant: Plant, case: Case, source: str, source_id: int) -> Change | None:
+    """The proposal on the same subject that must be decided first."""
+    same = {"component": case.component_id} if case.new else {"source": source, "source_id": source_id}
+    waiting = Change.objects.filter(plant=plant, state=Change.State.PROPOSED, **same).defer("evidence")
+    covered = set(case.task_ids)
+    return next((each for each in waiting if not covered or covered & set(each.case["task_ids"])), None)
+
+
 @transaction.atomic
 def propose(
     *,
@@ -71,10 +79,7 @@ def propose(
     if review_on and review_on < today(plant):
         raise ValidationError({"review_on": _("Give a date that is still to come.")})
     case, evidence = case_for(plant, source, source_id, option)
-    same = {"component": case.component_id} if case.new else {"source": source, "source_id": source_id}
-    waiting = Change.objects.filter(plant=plant, state=Change.State.PROPOSED, **same).defer("evidence")
-    covered = set(case.task_ids)
-    if twin := next((each for each in waiting if not covered or covered & set(each.case["task_ids"])), None):
+    if twin := waiting_twin(plant, case, source, source_id):
         message = _("Change %(number)s on the same subject awaits approval. Decide or withdraw it first.")
         raise StateError(message % {"number": twin.pk})
     change = Change.objects.create(

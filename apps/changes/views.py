@@ -39,7 +39,8 @@ def propose(request: PlantRequest, plant: Plant, source: str, pk: int) -> HttpRe
     form = ProposalForm(data, initial={"review_on": services.usual_review_date(plant)})
     context: dict[str, Any] = {"form": form}
     try:
-        context["sheet"] = sheet_of(asdict(services.case_for(plant, source, pk, option)[0]))
+        case = services.case_for(plant, source, pk, option)[0]
+        context |= {"sheet": sheet_of(asdict(case)), "twin": services.waiting_twin(plant, case, source, pk)}
         if form.is_valid():
             values = {"source": source, "source_id": pk, "option": option, **form.cleaned_data}
             return redirect(services.propose(plant=plant, user=request.user, **values))

@@ -51,10 +51,10 @@ def study_list(request: PlantRequest, plant: Plant) -> HttpResponse:
             }
         )
     context = {"page": page, "rows": rows, "waiting": any(study.run.is_active for study in page)}
+    analysed = Component.objects.filter(pk__in=current_assessments(plant).values("component"))
+    context["components"] = analysed.select_related("asset_class").order_by("asset_class__key", "key")
     if verdict := _asked_panel(request, panels):
-        analysed = Component.objects.filter(pk__in=current_assessments(plant).values("component"))
-        components = analysed.select_related("asset_class").order_by("asset_class__key", "key")
-        context |= {"panel": verdict.panel, "components": components}
+        context["panel"] = verdict.panel
     return render(request, "intervals/list.html", context)
 
 

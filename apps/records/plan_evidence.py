@@ -95,8 +95,14 @@ class Evidence:
         entered = np.maximum(entries, then)[late]
         return earlier, Lives(ages=ages[late], failed=failed[late], entries=entered, counts=counts[late])
 
-    def present(self, assets: Sequence[str], parts: int, cycle: float | None) -> tuple[Floats, Floats]:
-        """The age of each part when the records end, and its place in a calendar `cycle`; NaN if unknown."""
+    def present(
+        self, assets: Sequence[str], parts: int, cycle: float | None, *, yearly_use: float
+    ) -> tuple[Floats, Floats]:
+        """The age of each part when the records end, and its place in a calendar `cycle`; NaN if unknown.
+
+        An asset's observation may end at its own last order, where a part was new. That part has aged since.
+        If it would be older than any life seen, orders are more likely missing, and its age is unknown.
+        """
         last: dict[tuple[str, str], Life] = {}
         since: dict[tuple[str, str], float] = {}
         wanted = set(assets)
@@ -105,12 +111,17 @@ class Evidence:
                 place = life.asset, life.position
                 last[place] = life
                 since[place] = 0.0 if life.ended == "preventive" else since.get(place, np.nan) + life.age
-        known = [
-            (life.age if life.ended == "running" else 0.0, since[place] % cycle if cycle else np.nan)
-            for place, life in last.items()
-            if life.ended in ("running", "failure", "preventive", "other")
-            for _ in range(min(life.count, parts))
-        ][:parts]
+        known: list[tuple[float, float]] = []
+        period, oldest = self.period, self._columns[0].max(initial=0)
+        for place, life in last.items():
+            if period and life.end and life.ended in ("running", "failure", "preventive", "other"):
+                later = (period[1] - life.end.toordinal()) * yearly_use / DAYS_PER_YEAR
+                age = (life.age if life.ended == "running" else 0.0) + later
+                if age <= oldest:
+                    known += [(age, (since[place] + later) % cycle if cycle else np.nan)] * min(
+                        life.count, parts
+                    )
+        known = known[:parts]
         ages, phases = np.full((2, parts), np.nan)
         ages[: len(known)], phases[: len(known)] = np.array(known).reshape(-1, 2).T
         return ages, phases

@@ -289,7 +289,9 @@ def _forecast(
     rng: np.random.Generator,
 ) -> dict[str, Any]:
     row, policy = task.row, replace(_policy(task.row), limit=None)
-    ages, since_pm = evidence.present(task.assets, parts, row.interval if policy.calendar else None)
+    ages, since_pm = evidence.present(
+        task.assets, parts, row.interval if policy.calendar else None, yearly_use=use
+    )
     counts = forecast.simulate_period(laws, policy, ages=ages, since_pm=since_pm, span=use, rng=rng)
     demand, lead = (
         counts.failures + counts.pms,

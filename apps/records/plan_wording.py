@@ -174,6 +174,8 @@ def _kept(result: Result) -> str:
 
 def _undecided(result: Result) -> str:
     other, lives = result["best_other"], result["lives"]
+    if not lives["failures"]:
+        return "With no failure on record, nothing shows whether today's interval is right."
     return (
         f"The best other choice, {_doing(other)}, is expected to {_gain(result, other)}, with a probability "
         f"of {percent(other['probability_pays'])} that it pays. On {counted(lives['failures'], 'failure')} "

@@ -54,3 +54,10 @@ def test_each_study_of_the_demo_can_be_proposed_and_approved(db, sign_in):
         assert session.get(proposed.url).status_code == 200
         assert session.get(change.case["url"], follow=True).status_code == 200
     assert "From the approved plan" in text_of(session.get(f"{home}agenda/"))
+
+
+def test_the_form_links_to_a_waiting_proposal_and_the_study_list_offers_the_part(change, engineer, sign_in):
+    session = sign_in(engineer)
+    page = session.get(f"/p/north/changes/propose/review/{change.component_id}/")
+    assert f'<a href="{change.get_absolute_url()}">Change {change.pk}</a> on the same subject' in page.text
+    assert f'<option value="{change.component_id}">Pump / Seal' in session.get("/p/north/studies/").text

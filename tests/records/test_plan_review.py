@@ -69,3 +69,25 @@ def test_a_young_part_or_two_prove_no_interval_right(failed, words):
     [result], _ = reviewed(lives, interval=365, cost_failure=1500, cost_preventive=1000)
     assert (result["verdict"], bool(result["forecast"])) == ("cannot-tell", failed)
     assert words in result["reason"] and result["settle"]
+
+
+def test_a_part_ages_on_from_its_assets_last_order_to_the_end_of_the_records():
+    def life(asset, start, end, ended):
+        first, last = datetime.fromisoformat(start), datetime.fromisoformat(end)
+        return records.Life(
+            age=(last - first).days,
+            failed=ended == "failure",
+            ended=ended,
+            asset=asset,
+            start=first,
+            end=last,
+        )
+
+    lives = [
+        life("A", "2022-01-01", "2023-01-31", "running"),
+        life("B", "2022-06-01", "2023-01-01", "preventive"),
+        life("C", "2018-06-01", "2019-01-01", "failure"),
+    ]
+    ages, phases = Evidence(lives, {}).present(["A", "B", "C"], 3, 100, yearly_use=365.25)
+    assert ages == pytest.approx([395, 30, float("nan")], nan_ok=True)
+    assert phases[1] == pytest.approx(30)

@@ -38,7 +38,7 @@ class Kind(models.TextChoices):
 class Verdict(models.TextChoices):
     REPLACE = "replace", _("Replace")
     RUN_TO_FAILURE = "run-to-failure", _("Run to failure")
-    CANNOT_TELL = "cannot-tell", _("Cannot tell")
+    CANNOT_TELL = "cannot-tell", _("Cannot tell yet")
 
 
 class ReadingSettings(PlantOwned):
