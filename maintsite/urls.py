@@ -13,6 +13,7 @@ from apps.review import api as review_api
 from apps.runs import api as runs_api
 from apps.schedules import api as schedules_api
 from apps.web import views as web
+from apps.web.schema import KeptSchema
 from maintsite.demo.views import create_demo
 
 # It has no template with which to answer OPTIONS.
@@ -29,7 +30,7 @@ _api = [
     *policies_api.router.urls,
     *fmea_api.router.urls,
     *schedules_api.router.urls,
-    path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
+    path("schema/", SpectacularJSONAPIView.as_view(generator_class=KeptSchema), name="api-schema"),
     path("docs/", _api_docs, name="api-docs"),
     re_path("", web.unknown_api_route),
 ]

@@ -1,7 +1,10 @@
 """Adds to the OpenAPI schema what all operations share: their errors, and how strictly they read."""
 
+from functools import cache
 from typing import Any
 
+from django.utils import translation
+from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.openapi import AutoSchema
 from rest_framework import serializers
 
@@ -80,3 +83,16 @@ class Schema(AutoSchema):
             older = {"type": list(wanted.older_types), "deprecated": True}
             return {"anyOf": [schema, older], **notes}
         return schema
+
+
+class KeptSchema(SchemaGenerator):
+    """Anyone may ask for the schema, and making it takes seconds. So each process makes it once."""
+
+    def get_schema(self, request: Any = None, public: bool = False) -> dict[str, Any]:
+        return _whole_schema()
+
+
+@cache
+def _whole_schema() -> dict[str, Any]:
+    with translation.override("en"):
+        return SchemaGenerator().get_schema(public=True)

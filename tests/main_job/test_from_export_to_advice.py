@@ -134,7 +134,8 @@ def test_real_orders_by_the_api(export, by_command, visit):
             assert advice[name]["fits"]["weibull"]["shape"] == pytest.approx(weibull["shape"], rel=1e-6)
 
     page.goto(f"{site.url}/api/v1/docs/")
-    expect(page.get_by_text("/api/v1/imports/", exact=True).first).to_be_visible()
+    # The page draws only the routes in view, and this is the first.
+    expect(page.get_by_text("/api/v1/actions/", exact=True).first).to_be_visible()
 
 
 def test_the_demo_plant_from_the_first_start_to_a_study(visit):

@@ -94,9 +94,7 @@ class Walk:
         address, _named = route.address(self.slug, self.rows)
         for method in METHODS:
             if rules.among(route.name, rules.PUBLIC):
-                # The schema takes seconds to make, and has a test of its own.
-                if route.name != "api-schema" or method not in ("GET", "HEAD"):
-                    self.call("stranger", method, address, ANSWERED)
+                self.call("stranger", method, address, ANSWERED)
             elif route.name in rules.BY_LINK:
                 other = next(self.rows[row] for name, row in rules.BY_LINK.items() if name != route.name)
                 own = self.rows[rules.BY_LINK[route.name]].invitation.secret
