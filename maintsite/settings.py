@@ -1,5 +1,6 @@
 """Settings. All that differs between installations comes from the environment; see docs/install.md."""
 
+import gc
 import os
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,9 @@ from maintsite.logs import logging_settings
 from maintsite.mail import mail_settings
 from maintsite.secret import stored_secret_key
 from maintsite.security import https_only, oidc_provider, requests_per_minute
+
+# Pages, imports and migrations make many short-lived objects; Python's default looks for cycles every 700.
+gc.set_threshold(20_000)
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel holds templates and static files inside the package; a checkout holds them beside it.

@@ -7,11 +7,13 @@ with installation("production") as site:
 """
 
 import contextlib
+import functools
 import os
 import re
 import secrets
 import shutil
 import socket
+import sqlite3
 import subprocess
 import tempfile
 import time
@@ -201,6 +203,17 @@ def throwaway_database():
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
+@functools.cache
+def _migrated_database():
+    """Migrating takes seconds, so it is done once. The tests of `serve` start with no database."""
+    with tempfile.TemporaryDirectory() as folder:
+        site = Installation(Path(folder))
+        site.env["PYTHONPATH"] = str(ROOT)
+        site.manage("migrate")
+        with contextlib.closing(sqlite3.connect(site.data_dir / "maintsite.sqlite3")) as database:
+            return database.serialize()
+
+
 @contextlib.contextmanager
 def installation(setup, *, env=None, start=True, own_postgres=False, under=None):
     """A running installation with no data. `setup` is one of SETUPS; `env` adds environment settings.
@@ -228,6 +241,9 @@ def installation(setup, *, env=None, start=True, own_postgres=False, under=None)
             site.add_background("sweep")
         site.env |= env or {}
         stack.callback(site.close)
+        if start and setup == "embedded" and not env:
+            site.data_dir.mkdir()
+            (site.data_dir / "maintsite.sqlite3").write_bytes(_migrated_database())
         if start:
             # In the compose file's order: the web process migrates before the others look at the database.
             for names in (["redis"], ["web"], ["worker", "sweep"]):
