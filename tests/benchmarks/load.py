@@ -169,6 +169,8 @@ def measure(url, options):
 
     plant, owner = filled_plant(options.orders)
     say(f"{time.strftime('%X')} finding the pages")
+    owner.password = ""  # As for the users below; an account with no password has other pages.
+    owner.save()
     scout = sign_in(url, plant, owner)
     visits, missed = pages(scout, plant)
     visits += api_lists(scout)
