@@ -2,15 +2,15 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.accounts.access import PlantRequest, plant_view
 from apps.accounts.models import Plant, Role
-from apps.equipment.models import Clock, Component
-from apps.history.analysis.basis import Bases, Basis, basis_of
+from apps.equipment.models import Clock
+from apps.history.analysis.basis import Bases, Basis, asked_basis
 from apps.history.analysis.refresh import analysis_status
 from apps.policies import charts, inputs, selectors, services
 from apps.policies.forms import StudyForm
@@ -58,10 +58,7 @@ def new(request: PlantRequest, plant: Plant) -> HttpResponse:
         return _form(
             request, plant, inputs.typed_example() if source == "example" else inputs.typed_defaults()
         )
-    if not wanted.isdecimal() or len(wanted) > 18:
-        raise Http404
-    component = get_object_or_404(Component.objects.select_related("asset_class"), plant=plant, pk=wanted)
-    basis = basis_of(plant, component, request.GET.get("clock"))
+    basis = asked_basis(plant, wanted, request.GET.get("clock"))
     return _form(request, plant, inputs.typed_for(basis, use_fit=source != "typed"), basis)
 
 

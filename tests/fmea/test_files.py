@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from apps.fmea.document import TEXTS, Document, Line, Person, Task
 from apps.fmea.example import example_document
-from apps.fmea.files.reading import Options, read_worksheet
+from apps.fmea.files.reading import Options
 from apps.fmea.files.writing import as_table
 from apps.fmea.models import Worksheet
 from apps.fmea.scales import Factor, Term, default_scales
@@ -18,6 +18,7 @@ from apps.fmea.selectors import document_of
 from apps.tables import TableError, write_csv, write_xlsx
 from apps.tables.cells import tidy
 from tests.fmea.support import as_typed, at, numeric
+from tests.fmea.whole_file import read_worksheet
 from tests.methods.samples import quick
 from tests.support import public_data
 

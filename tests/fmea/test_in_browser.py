@@ -5,8 +5,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from apps.fmea.files.reading import Options, read_worksheet
+from apps.fmea.files.reading import Options
 from tests.browser import browser_page, create_administrator, create_plant, follow, press, serious_faults
+from tests.fmea.whole_file import read_worksheet
 from tests.servers import installation
 from tests.support import public_data
 

@@ -21,6 +21,7 @@ from apps.equipment.services.components import component_values, task_values
 from apps.equipment.services.rows import BATCH
 from apps.equipment.views.returning import way_back
 from apps.web.downloads import table_download
+from apps.web.ids import ids_in
 from apps.web.lists import paginate, sort
 
 _SORTS = {"name": "key", "class": "asset_class__key", **{name: name for name in checks.FIGURES}}
@@ -94,7 +95,7 @@ def _doubt_costs(request: PlantRequest, values: dict[str, Any]) -> None:
 @plant_view(read=Role.ENGINEER)
 def costs(request: PlantRequest, plant: Plant) -> HttpResponse:
     """`?component=` (repeated) offers those components ticked, and `?asset_class=` a class."""
-    ticked = [int(pk) for pk in request.GET.getlist("component")[:BATCH] if pk.isdecimal() and len(pk) < 19]
+    ticked = ids_in(request.GET.getlist("component")[:BATCH])
     asset_class = "" if ticked else request.GET.get("asset_class", "")
     form = CostsForm(request.POST or None, plant=plant, ticked=ticked, asset_class=asset_class)
     back = way_back(request, plant, "equipment:components")

@@ -24,6 +24,7 @@ from apps.records.meter_file import METER_ROLES, read_meters
 from apps.tables import AmbiguityError, TableError
 from apps.web.downloads import table_download
 from apps.web.figures import amount
+from apps.web.ids import is_id
 from apps.web.lists import paginate
 
 _SHOWN = 10
@@ -68,7 +69,7 @@ def meter_list(request: PlantRequest, plant: Plant) -> HttpResponse:
 def asset_meters(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
     asset = get_object_or_404(Asset, plant=plant, pk=pk)
     readings = asset.meter_readings.order_by("-date", "-time", "clock")
-    if (doomed := request.POST.get("delete", "")).isdecimal() and len(doomed) < 19:
+    if is_id(doomed := request.POST.get("delete", "")):
         delete_readings(plant=plant, user=request.user, readings=readings.filter(pk=doomed))
         messages.success(request, _("The reading is deleted."))
         return redirect(request.get_full_path())

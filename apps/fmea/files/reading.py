@@ -153,12 +153,6 @@ def read_lines(reading: Reading, *, date_order: str = "") -> None:
     _add_notes(reading)
 
 
-def read_worksheet(content: bytes, *, name: str, options: Options) -> Reading:
-    reading = plan_reading(open_table(content, name=name, sheet=options.sheet), name=name, options=options)
-    read_lines(reading, date_order=options.date_order)
-    return reading
-
-
 def _first_problem(reading: Reading) -> dict[str, Any]:
     return dict(zip(("line", "why"), reading.problems[0], strict=True))
 

@@ -5,12 +5,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from django.shortcuts import get_object_or_404
+
 from apps.accounts.models import Plant
 from apps.equipment.models import Clock, Component, PMTask
 from apps.equipment.selectors import current_tasks
 from apps.equipment.vocabulary import FAMILIES, PARAMETERS
 from apps.history.analysis.models import Assessment
 from apps.history.analysis.selectors import current_assessments
+from apps.web.ids import id_or_404
 
 
 @dataclass(frozen=True)
@@ -92,3 +95,9 @@ class Bases:
 
 def basis_of(plant: Plant, component: Component, clock: str | None = None) -> Basis:
     return Bases(plant, [component]).of(component, clock)
+
+
+def asked_basis(plant: Plant, component_id: str, clock: str | None) -> Basis:
+    """For the component that a page's address names. Raises Http404."""
+    rows = Component.objects.select_related("asset_class")
+    return basis_of(plant, get_object_or_404(rows, plant=plant, pk=id_or_404(component_id)), clock)

@@ -24,12 +24,13 @@ from apps.overhauls.report import Report
 from apps.overhauls.views.setup import scenario_of
 from apps.runs.models import Run
 from apps.web.downloads import table_download
+from apps.web.ids import is_id
 
 _MOST_COMPARED = 6
 
 
 def _numbers(texts: list[str]) -> list[int]:
-    if not all(text.isascii() and text.isdecimal() and len(text) < 19 for text in texts):
+    if not all(map(is_id, texts)):
         raise BadRequest("Expected whole numbers.")
     return [int(text) for text in texts]
 

@@ -17,6 +17,7 @@ from apps.records.plan_columns import plan_columns
 from apps.review.plan import forms, importing, selectors, services
 from apps.review.plan.models import PlanImport
 from apps.tables import AmbiguityError, TableError
+from apps.web.ids import ids_in
 from apps.web.lists import paginate
 
 _MOST_PROPOSALS = 500  # On one page: Django refuses a form with over 1,000 fields.
@@ -90,7 +91,7 @@ def _draft(request: PlantRequest, source: PlanImport, context: dict[str, Any]) -
 @plant_view()
 def proposals(request: PlantRequest, plant: Plant) -> HttpResponse:
     if request.method == "POST":
-        chosen = {int(pk) for pk in request.POST.getlist("component") if pk.isdecimal() and len(pk) < 19}
+        chosen = set(ids_in(request.POST.getlist("component")))
         count = services.accept_proposals(plant=plant, user=request.user, component_ids=chosen)
         words = ngettext(
             "%(count)d task was added to the plan.", "%(count)d tasks were added to the plan.", count

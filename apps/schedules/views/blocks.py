@@ -2,7 +2,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -19,6 +19,7 @@ from apps.schedules.models import Block, System
 from apps.schedules.registry import Registry
 from apps.schedules.views.systems import find_system
 from apps.web.downloads import table_download
+from apps.web.ids import id_or_404
 from apps.web.lists import paginate
 from apps.web.typed import add_errors
 
@@ -30,12 +31,6 @@ def _context(system: System, **more: Any) -> dict[str, Any]:
     return {"system": system, "units": system.units, "subsystems": names, **more}
 
 
-def _number(text: str) -> int:
-    if not text.isdecimal() or len(text) > 18:
-        raise Http404
-    return int(text)
-
-
 @plant_view(read=Role.ENGINEER)
 def edit(request: PlantRequest, plant: Plant, pk: int, block_id: int | None = None) -> HttpResponse:
     system = find_system(plant, pk)
@@ -45,7 +40,7 @@ def edit(request: PlantRequest, plant: Plant, pk: int, block_id: int | None = No
         else Block(system=system, figures={})
     )
     if block_id is None and "like" in request.GET:
-        like = get_object_or_404(system.blocks, pk=_number(request.GET["like"]))
+        like = get_object_or_404(system.blocks, pk=id_or_404(request.GET["like"]))
         block.subsystem, block.figures = like.subsystem, like.figures
     title = block.name
     form = BlockForm(request.POST if request.method == "POST" else None, block=block)
@@ -83,7 +78,7 @@ def from_registry(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
             request, "schedules/registry.html", _context(system, page=page, rows=rows, wanted=wanted)
         )
 
-    component = get_object_or_404(components, pk=_number(request.GET["component"]))
+    component = get_object_or_404(components, pk=id_or_404(request.GET["component"]))
     assets = Asset.objects.filter(plant=plant, asset_class=component.asset_class)
     assets = search_assets(with_status(assets, "in service", today=system.starts_on), wanted)
     shown = list(assets.values_list("pk", flat=True)[: _ASSETS_SHOWN + 1])
