@@ -28,7 +28,6 @@ def tap(phone, pair, grade):
 
 def type_answer(phone, pair, grade):
     expect(phone.get_by_text(f"Question {pair + 1} of 3")).to_be_visible()
-    phone.wait_for_load_state()  # Keys, unlike taps, do not wait for what they are meant for.
     which = ["Tab", "Space"] + ["ArrowDown"] * (2 if grade == 1 else grade < 0)
     how_much = [] if grade == 1 else ["Tab", "Space"] + ["ArrowDown"] * (abs(grade) - 2)
     for key in (*which, *how_much, "Enter"):

@@ -80,7 +80,7 @@ def from_registry(request: PlantRequest, plant: Plant, pk: int) -> HttpResponse:
 
     component = get_object_or_404(components, pk=id_or_404(request.GET["component"]))
     assets = Asset.objects.filter(plant=plant, asset_class=component.asset_class)
-    assets = search_assets(with_status(assets, "in service", today=system.starts_on), wanted)
+    assets = search_assets(with_status(assets, "in-service", today=system.starts_on), wanted)
     shown = list(assets.values_list("pk", flat=True)[: _ASSETS_SHOWN + 1])
     data = request.POST if request.method == "POST" else None
     form = RegistryForm(
