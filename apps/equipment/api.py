@@ -61,8 +61,11 @@ class TaskSerializer(StrictInput):
     """Today's planned replacement. A change ends it and starts a new version."""
 
     lenient = True
+    patched_in_part = True
 
-    interval = serializers.FloatField(allow_null=True, help_text="Null is run to failure.")
+    interval = serializers.FloatField(
+        allow_null=True, help_text="Null is run to failure. Only a PATCH may leave it out."
+    )
     clock = serializers.ChoiceField(Clock.choices, required=False, help_text="Needed with a first interval.")
     basis = serializers.ChoiceField(PMTask.Basis.choices, required=False, help_text="At first, renewal.")
     skip_window = serializers.FloatField(

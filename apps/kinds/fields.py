@@ -11,6 +11,7 @@ from pydantic import (
     ConfigDict,
     Field,
     ValidationError,
+    WithJsonSchema,
     WrapValidator,
     model_validator,
 )
@@ -90,7 +91,8 @@ def _named(value: str) -> str:
 Number = Annotated[float, Field(strict=True)]
 Positive = Annotated[float, Field(strict=True, gt=0, le=LARGEST), AfterValidator(_not_tiny)]
 NotNegative = Annotated[float, Field(strict=True, ge=0, le=LARGEST), AfterValidator(_not_tiny)]
-Flag = Annotated[bool, Field(strict=True), BeforeValidator(_flag)]
+_AS_FLAG = WithJsonSchema({"anyOf": [{"type": "boolean"}, {"type": "integer", "minimum": 0, "maximum": 1}]})
+Flag = Annotated[bool, Field(strict=True), BeforeValidator(_flag), _AS_FLAG]
 Unit = Annotated[str, Field(strict=True, max_length=40), AfterValidator(_printable)]
 Name = Annotated[str, Field(strict=True, max_length=200), AfterValidator(_named)]
 WHOLE = BeforeValidator(_whole)

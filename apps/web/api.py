@@ -73,6 +73,7 @@ class StrictInput(serializers.Serializer[Any]):
     """
 
     lenient = False  # The routes of version 0.1 take "820" for 820, and 7001 for "7001".
+    patched_in_part = False  # Nested in a PATCH, it needs none of its keys; the schema then asks for none.
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):

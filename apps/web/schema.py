@@ -71,6 +71,8 @@ class Schema(AutoSchema):
         if direction == "request" and isinstance(serializer, StrictInput):
             ignored = {name: _IGNORED for name, field in serializer.fields.items() if field.read_only}
             schema |= {"properties": schema["properties"] | ignored, "additionalProperties": False}
+            if serializer.patched_in_part:
+                schema.pop("required", None)
         return schema
 
     def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
