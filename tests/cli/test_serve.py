@@ -99,7 +99,10 @@ def test_a_body_that_finds_no_room_is_read_to_its_end_and_refused(monkeypatch):
     assert (request.completed, status, b"disk is full" in body) == (True, "507 Insufficient Storage", True)
 
 
-def test_ctrl_c_stops_it_cleanly_and_the_data_stay_in_the_named_folder():
+def test_ctrl_c_stops_it_cleanly_and_the_data_stay_in_the_named_folder(request):
+    # A shell's background job ignores Ctrl-C, and a server started from it would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     with installation("embedded", start=False) as site:
         site.commands["web"] += ["--data-dir", "elsewhere"]
         site.start("web")
