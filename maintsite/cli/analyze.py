@@ -69,8 +69,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    # Before SciPy loads: its threads would spin on matrices too small to share.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         with without_collection():
             result = _analyze(arguments)
